@@ -1,0 +1,1 @@
+"""A checked bridge between OpenQL and DQCsim."""

@@ -1,0 +1,249 @@
+"""The circuit model that every reader, writer, mapper and simulator shares."""
+
+from collections.abc import Container, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from gatemap import limits
+from gatemap.diagnostics import Diagnostic, GatemapError, Severity, error, quote
+from gatemap.gates.operator import Z_BASIS, Operator
+from gatemap.source import Source
+
+
+@dataclass(frozen=True)
+class Condition:
+    """A test of the classical bits, as cases of which at most one holds.
+
+    A case `(mask, value)` holds when `bits & mask == value`, with bit i of the circuit worth 2**i.
+    """
+
+    cases: tuple[tuple[int, int], ...]
+
+    @staticmethod
+    def equals(bits: Sequence[int], value: int) -> "Condition":
+        """Whether `bits`, least significant first, spell `value`."""
+        if value < 0 or value >> len(bits):
+            return NEVER
+        ones = sum({1 << bit for i, bit in enumerate(bits) if value >> i & 1})
+        zeros = sum({1 << bit for i, bit in enumerate(bits) if not value >> i & 1})
+        return NEVER if ones & zeros else Condition(((ones | zeros, ones),))
+
+    @property
+    def bits(self) -> list[int]:
+        mask = 0
+        for case_mask, _ in self.cases:
+            mask |= case_mask
+        return set_bits(mask)
+
+    def holds(self, bits: int) -> bool:
+        return any(bits & mask == value for mask, value in self.cases)
+
+    def __and__(self, other: "Condition") -> "Condition":
+        pairs = ((a, b) for a in self.cases for b in other.cases)
+        return _bounded((m | n, v | w) for (m, v), (n, w) in pairs if not (v ^ w) & m & n)
+
+    def __invert__(self) -> "Condition":
+        result = ALWAYS
+        for mask, value in self.cases:
+            # A case fails at exactly one lowest bit.
+            prefixes = ((mask & (2 << bit) - 1, 1 << bit) for bit in set_bits(mask))
+            result &= _bounded((prefix, (value & prefix) ^ last) for prefix, last in prefixes)
+        return result
+
+    def __or__(self, other: "Condition") -> "Condition":
+        return _bounded(self.cases + (~self & other).cases)
+
+    def __xor__(self, other: "Condition") -> "Condition":
+        return _bounded((self & ~other).cases + (~self & other).cases)
+
+
+ALWAYS = Condition(((0, 0),))
+NEVER = Condition(())
+
+
+def _bounded(cases: Iterable[tuple[int, int]]) -> Condition:
+    kept: list[tuple[int, int]] = []
+    most = limits.CONDITION_TERMS.value
+    for case in cases:
+        kept.append(case)
+        if len(kept) > most:
+            raise error(*limits.CONDITION_TERMS.complaint("the condition"))
+    return Condition(tuple(kept))
+
+
+def set_bits(mask: int) -> list[int]:
+    return [i for i, digit in enumerate(reversed(bin(mask))) if digit == "1"]
+
+
+class Gate(NamedTuple):
+    """An operator on qubits, controls first."""
+
+    operator: Operator
+    qubits: tuple[int, ...]
+    line: int = 0
+
+
+class Measure(NamedTuple):
+    """Leaves the qubit in the column of `basis` that the outcome names."""
+
+    qubit: int
+    bit: int
+    basis: Operator = Z_BASIS
+    line: int = 0
+
+    @property
+    def qubits(self) -> tuple[int, ...]:
+        return (self.qubit,)
+
+
+class Prep(NamedTuple):
+    """Leaves the qubit in the first column of `basis`."""
+
+    qubit: int
+    basis: Operator = Z_BASIS
+    line: int = 0
+
+    @property
+    def qubits(self) -> tuple[int, ...]:
+        return (self.qubit,)
+
+
+class Barrier(NamedTuple):
+    qubits: tuple[int, ...]
+    line: int = 0
+
+
+Action = Gate | Measure | Prep
+
+
+class Conditional(NamedTuple):
+    condition: Condition
+    action: Action
+
+    @property
+    def qubits(self) -> tuple[int, ...]:
+        return self.action.qubits
+
+    @property
+    def line(self) -> int:
+        return self.action.line
+
+
+Instruction = Gate | Measure | Prep | Barrier | Conditional
+
+
+def action_of(instruction: Instruction) -> Action | Barrier:
+    """The instruction without its condition."""
+    return instruction.action if isinstance(instruction, Conditional) else instruction
+
+
+def under(condition: Condition | None, action: Action) -> Instruction:
+    return action if condition is None else Conditional(condition, action)
+
+
+def condition_of(instruction: Instruction) -> Condition | None:
+    return instruction.condition if isinstance(instruction, Conditional) else None
+
+
+def on_qubits(instruction: Instruction, qubits: tuple[int, ...]) -> Instruction:
+    """The same instruction on other qubits."""
+    if isinstance(instruction, Gate):
+        return Gate(instruction.operator, qubits, instruction.line)
+    if isinstance(instruction, Barrier):
+        return Barrier(qubits, instruction.line)
+    if isinstance(instruction, Conditional):
+        moved = on_qubits(instruction.action, qubits)
+        assert isinstance(moved, Action)
+        return Conditional(instruction.condition, moved)
+    return instruction._replace(qubit=qubits[0])
+
+
+class Register(NamedTuple):
+    name: str
+    size: int
+    # A scratch register is one that gatemap added. It is no part of a result.
+    scratch: bool = False
+
+
+class Wire(NamedTuple):
+    """How qasm2circ shows a wire: the TeX of its first state, and whether it starts classical."""
+
+    state: str | None
+    classical: bool
+
+
+class NativeName(NamedTuple):
+    """How cQASM 1 writes one of a platform's gates."""
+
+    spelling: str
+    takes_bit: bool = True
+    parameters_last: bool = True
+
+
+@dataclass
+class Circuit:
+    """Instructions on qubits and bits, each numbered across their registers in order."""
+
+    qubit_registers: list[Register] = field(default_factory=list)
+    bit_registers: list[Register] = field(default_factory=list)
+    instructions: list[Instruction] = field(default_factory=list)
+    global_phase: float = 0.0
+    source: Source | None = None
+    # Warnings and notes from reading it.
+    diagnostics: list[Diagnostic] = field(default_factory=list)
+    # Whether the qubit numbers are those of a device.
+    physical: bool = False
+    # In a mapped circuit, the platform's gates by label. Writers keep these names.
+    native_names: dict[str, NativeName] = field(default_factory=dict)
+    # From qasm2circ: its wires, and the TeX for each label.
+    wires: list[Wire] = field(default_factory=list)
+    symbols: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def qubit_count(self) -> int:
+        return sum(register.size for register in self.qubit_registers)
+
+    @property
+    def bit_count(self) -> int:
+        return sum(register.size for register in self.bit_registers)
+
+    def diagnostic(
+        self, severity: Severity, line: int, code: str, message: str, hint: str = ""
+    ) -> Diagnostic:
+        if self.source is None or not line:
+            return Diagnostic(severity, code, message, hint, self.source.name if self.source else "", line)
+        offset, length = self.source.span_of_line(line)
+        return self.source.diagnostic(severity, offset, code, message, hint, length)
+
+    def error(self, line: int, code: str, message: str, hint: str = "") -> GatemapError:
+        return GatemapError(self.diagnostic("error", line, code, message, hint))
+
+    def no_matrix(self, gate: Gate) -> GatemapError:
+        message = f"gate {quote(gate.operator.name)} has no matrix"
+        return self.error(
+            gate.line, "no-matrix", message, "define it in a gate file, and pass that with --gates"
+        )
+
+    def require_matrices(self) -> None:
+        for instruction in self.instructions:
+            action = action_of(instruction)
+            if isinstance(action, Gate) and action.operator.is_opaque:
+                raise self.no_matrix(action)
+
+
+def spans(registers: Iterable[Register]) -> Iterator[tuple[Register, range]]:
+    """Each register with the numbers of its qubits or bits."""
+    start = 0
+    for register in registers:
+        yield register, range(start, start + register.size)
+        start += register.size
+
+
+def element_names(registers: Iterable[Register]) -> list[str]:
+    return [f"{register.name}[{i}]" for register in registers for i in range(register.size)]
+
+
+def unused_name(wanted: str, taken: Container[str]) -> str:
+    while wanted in taken:
+        wanted += "_"
+    return wanted

@@ -1,0 +1,158 @@
+"""One gate of a gate file, and the two forms that a use of it takes."""
+
+import json
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from gatemap.gates.matrices import Matrix, equivalent, identity, qubit_count, same_basis, tensor
+from gatemap.gates.naming import Kind, Meaning, meaning_of
+from gatemap.gates.operator import Operator
+from gatemap.gates.recognition import basis_name, recognise
+from gatemap.gates.table import FILE_TYPES, GateType
+from gatemap.jsontext import Span
+
+# Angles with no special relation to π or to each other, at which to compare parameterized gates.
+SAMPLE_PARAMETERS = ((1.0, 0.4, 2.3), (3.0, -1.9, 0.7), (5.0, 2.6, -1.1))
+_FIXED_TYPES = [row for row in FILE_TYPES.values() if not row.parameters]
+
+
+class NamedGate(NamedTuple):
+    """A gate as OpenQL knows it. The qubits are controls first, then targets."""
+
+    name: str
+    qubits: tuple[int, ...]
+    parameters: tuple[float, ...] = ()
+
+
+class MatrixGate(NamedTuple):
+    """A gate as DQCsim knows it. For a measurement or a prep, `matrix` is the basis."""
+
+    kind: Kind
+    targets: tuple[int, ...]
+    controls: tuple[int, ...]
+    matrix: Matrix
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """A name with a built-in type or a matrix. For a measurement or a prep, these give the basis."""
+
+    name: str
+    kind: Kind
+    type: GateType | None = None
+    controls: int = 0
+    matrix: Matrix | None = None
+    span: Span = (0, 1)
+
+    @staticmethod
+    def of(name: str, kind: Kind, operator: Operator) -> "Entry":
+        """The entry for a fixed operator, by a built-in type if one fits."""
+        free_phase = kind == "unitary" and not operator.controls
+        found = recognise(operator.matrix, operator.controls, free_phase, _FIXED_TYPES)
+        return Entry(name, kind, found.type, found.controls, None if found.type else found.matrix)
+
+    @staticmethod
+    def from_meaning(name: str, meaning: Meaning, parked: int = 0) -> "Entry | None":
+        """The entry for what a name says, or None if a gate file cannot express that."""
+        if meaning.parameters:
+            expressible = meaning.type.file_type and not meaning.takes_k and not parked
+            return Entry(name, meaning.kind, meaning.type, meaning.controls) if expressible else None
+        matrix = tensor(meaning.operator().matrix, identity(parked))
+        return Entry.of(name, meaning.kind, Operator(controls=meaning.controls, matrix=matrix))
+
+    @property
+    def targets(self) -> int:
+        return self.type.targets if self.type else qubit_count(self.operator().matrix)
+
+    @property
+    def width(self) -> int:
+        return self.controls + self.targets
+
+    @property
+    def parameters(self) -> int:
+        return self.type.parameters if self.type else 0
+
+    def operator(self, parameters: tuple[float, ...] = ()) -> Operator:
+        return Operator(self.type, parameters, self.controls, self.name, self.matrix)
+
+    def named_meaning(self) -> Meaning | None:
+        return meaning_of(self.name, self.parameters)
+
+    def means(self, meaning: Meaning) -> bool:
+        """Whether the entry does what `meaning` says, however it is written."""
+        parked = self.width - meaning.width
+        if (self.kind, self.parameters) != (meaning.kind, meaning.parameters):
+            return False
+        if parked < 0 or (parked and not meaning.parks):
+            return False
+        for sample in SAMPLE_PARAMETERS if self.parameters else ((),):
+            values = sample[: self.parameters]
+            mine, named = self.operator(values), meaning.operator(values)
+            named = Operator(controls=named.controls, matrix=tensor(named.matrix, identity(parked)))
+            if not same_action(self.kind, mine, named):
+                return False
+        return True
+
+    def contradicts_name(self) -> bool:
+        meaning = self.named_meaning()
+        return meaning is not None and not self.means(meaning)
+
+    def to_json(self) -> str | dict[str, Any]:
+        """The shortest way to write the entry."""
+        if self.kind != "unitary":
+            basis = basis_name(self.operator().matrix)
+            if basis:
+                return self.kind if basis == "z" else {"type": self.kind, "basis": basis}
+        elif self.type:
+            return "C-" * self.controls + str(self.type.file_type)
+        controls = {"controlled": self.controls} if self.controls else {}
+        return {"type": self.kind, **controls, "matrix": matrix_to_json(self.operator().matrix)}
+
+    def describe(self) -> str:
+        """The entry in a few words."""
+        written = self.to_json()
+        if isinstance(written, str):
+            return written
+        if self.kind != "unitary":
+            return f"{self.kind} in " + (
+                f"basis {written['basis']}" if "basis" in written else "its own basis"
+            )
+        return describe_operator(self.operator())
+
+    def __str__(self) -> str:
+        return json.dumps(self.to_json())
+
+
+def same_action(kind: Kind, a: Operator, b: Operator) -> bool:
+    """Whether two operators of one width have the same effect as a gate, a measurement or a prep."""
+    if kind == "measure":
+        return same_basis(a.matrix, b.matrix)
+    if kind == "prep":
+        return equivalent(a.matrix[:, 0], b.matrix[:, 0])
+    # One shared control is enough to make phases count.
+    spare = max(min(a.controls, b.controls) - 1, 0)
+    return equivalent(*(op.with_controls(op.controls - spare).full_matrix for op in (a, b)))
+
+
+def describe_operator(operator: Operator) -> str:
+    """A fixed operator in the words of a gate file, or its matrix if it is small."""
+    types = [row for row in FILE_TYPES.values() if not row.extension]
+    found = recognise(operator.matrix, ignore_phase=not operator.controls, types=types)
+    if found.type:
+        text = str(found.type.file_type) + "".join(f"({math.degrees(p):.6g}°)" for p in found.parameters)
+    elif operator.targets <= 2:
+        rows = (", ".join(map(_short_number, row)) for row in operator.matrix.tolist())
+        text = "[" + "; ".join(rows) + "]"
+    else:
+        text = f"a matrix on {operator.targets} qubits"
+    return "C-" * operator.controls + text
+
+
+def _short_number(number: complex) -> str:
+    real, imaginary = round(number.real, 3) + 0.0, round(number.imag, 3) + 0.0
+    return f"{real:g}" if not imaginary else f"{imaginary:g}i" if not real else f"{real:g}{imaginary:+g}i"
+
+
+def matrix_to_json(matrix: Matrix) -> list[list[float]]:
+    return [[round(z.real, 15) + 0.0, round(z.imag, 15) + 0.0] for z in matrix.reshape(-1).tolist()]

@@ -1,0 +1,40 @@
+"""Holding an entry against its own name."""
+
+from gatemap.diagnostics import Diagnostic, plural, quote
+from gatemap.gatefile.entry import Entry, same_action
+from gatemap.gatefile.gatefile import GateFile
+from gatemap.gates.naming import is_move
+from gatemap.gates.operator import SWAP
+
+
+def entry_by_name(entry: Entry) -> Entry | None:
+    """What the entry would be if its name were right, or None if that cannot be written."""
+    meaning = entry.named_meaning()
+    if meaning is None:
+        return None
+    return Entry.from_meaning(
+        entry.name, meaning, max(entry.width - meaning.width, 0) if meaning.parks else 0
+    )
+
+
+def name_mismatch(gates: GateFile, entry: Entry) -> Diagnostic | None:
+    name = quote(entry.name)
+    if is_move(entry.name):
+        if entry.width != 2 or entry.parameters or not same_action("unitary", entry.operator(), SWAP):
+            return None
+        message = f"{name} is mapped to SWAP, but a move is a swap only when one operand is |0>"
+        return gates.diagnostic("warning", entry, "name-mismatch", message, "remove the entry")
+    if not entry.contradicts_name():
+        return None
+    named = entry_by_name(entry)
+    if named is None:
+        message = f"{name} is mapped to {entry.describe()}, but its name says a controlled PHASE(2π/2^k)"
+        if not entry.name.lower().startswith("crk"):
+            message = (
+                f"{name} is mapped to {entry.describe()}, but its name says a gate with other parameters"
+            )
+        return gates.diagnostic("warning", entry, "name-mismatch", message, "no type fits: remove the entry")
+    message = f"{name} is mapped to {entry.describe()}, but its name says {named.describe()}"
+    if named.controls != entry.controls and named.width != entry.width:
+        message += f", with {plural(named.controls, 'control')}"
+    return gates.diagnostic("warning", entry, "name-mismatch", message, f"did you mean {named}?")

@@ -1,0 +1,154 @@
+"""Matrix maths. The first qubit of a matrix is its most significant bit."""
+
+import cmath
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+Matrix = NDArray[np.complex128]
+
+# The Frobenius distance at which two gates count as the same, as in DQCsim.
+TOLERANCE = 1e-6
+# What a rewrite may round away: enough for angles printed to eight digits, and well within TOLERANCE.
+ROUNDING = 1e-7
+
+
+def matrix_of(*rows: Sequence[complex]) -> Matrix:
+    return np.array(rows, dtype=complex)
+
+
+def diagonal(*entries: complex) -> Matrix:
+    return np.diag(np.array(entries, dtype=complex))
+
+
+def identity(qubits: int) -> Matrix:
+    return np.eye(1 << qubits, dtype=complex)
+
+
+def dagger(matrix: Matrix) -> Matrix:
+    return matrix.conj().T
+
+
+def qubit_count(matrix: Matrix) -> int:
+    return len(matrix).bit_length() - 1
+
+
+def tensor(a: Matrix, b: Matrix) -> Matrix:
+    """The Kronecker product, several times faster than NumPy's on small matrices."""
+    size = len(a) * len(b)
+    return (a[:, None, :, None] * b[None, :, None, :]).reshape(size, size)
+
+
+def phase_between(a: Matrix, b: Matrix) -> complex:
+    """The unit number p that brings p·b closest to a."""
+    overlap = complex(np.vdot(b, a))
+    return overlap / abs(overlap) if abs(overlap) > 1e-12 else 1
+
+
+def distance(a: Matrix, b: Matrix, ignore_phase: bool = False) -> float:
+    if a.shape != b.shape:
+        return math.inf
+    difference = a - b * phase_between(a, b) if ignore_phase else a - b
+    return math.sqrt(np.vdot(difference, difference).real)
+
+
+def equal(a: Matrix, b: Matrix, tolerance: float = TOLERANCE) -> bool:
+    return distance(a, b) <= tolerance
+
+
+def equivalent(a: Matrix, b: Matrix, tolerance: float = TOLERANCE) -> bool:
+    """Whether the two are equal up to a global phase."""
+    return distance(a, b, ignore_phase=True) <= tolerance
+
+
+def same_basis(a: Matrix, b: Matrix) -> bool:
+    """Whether each column is equal up to a phase of its own."""
+    return math.hypot(*(distance(a[:, i], b[:, i], ignore_phase=True) for i in (0, 1))) <= TOLERANCE
+
+
+def with_controls(matrix: Matrix, controls: int) -> Matrix:
+    if not controls:
+        return matrix
+    full = np.eye(len(matrix) << controls, dtype=complex)
+    full[-len(matrix) :, -len(matrix) :] = matrix
+    return full
+
+
+def strip_controls(matrix: Matrix, ignore_phase: bool) -> tuple[list[int], list[int], Matrix]:
+    """Which qubits of a matrix are controls, which are targets, and the submatrix on the targets."""
+    targets = list(range(qubit_count(matrix)))
+    controls: list[int] = []
+    corner = complex(matrix[0, 0])
+    reduced = matrix / corner if ignore_phase and abs(abs(corner) - 1) <= TOLERANCE else matrix
+    for qubit in list(targets):
+        if len(targets) == 1:
+            break
+        is_set = (np.arange(len(reduced)) >> (len(targets) - 1 - targets.index(qubit)) & 1).astype(bool)
+        if equal(reduced[~is_set], identity(len(targets))[~is_set], ROUNDING):
+            reduced = reduced[np.ix_(is_set, is_set)]
+            targets.remove(qubit)
+            controls.append(qubit)
+    return controls, targets, reduced if controls else matrix
+
+
+def apply(state: Matrix, matrix: Matrix, axes: Sequence[int], controls: Sequence[int] = ()) -> None:
+    """Apply a controlled matrix, in place, to a tensor that has an axis for each qubit."""
+    where = [slice(None)] * state.ndim
+    for control in controls:
+        where[control] = slice(1, 2)
+    view = state[tuple(where)].transpose([*axes, *(a for a in range(state.ndim) if a not in axes)])
+    view[...] = (matrix @ view.reshape(len(matrix), -1)).reshape(view.shape)
+
+
+def multiply_out(steps: Iterable[tuple[Matrix, Sequence[int]]], width: int) -> Matrix:
+    """The matrix of a sequence of gates. Operands before those that a matrix needs are its controls."""
+    total = identity(width).reshape((2,) * width + (-1,))
+    for matrix, qubits in steps:
+        controls = len(qubits) - qubit_count(matrix)
+        apply(total, matrix, qubits[controls:], qubits[:controls])
+    return total.reshape(1 << width, -1)
+
+
+def eigenbasis(matrix: Matrix) -> tuple[NDArray[np.float64], Matrix]:
+    """The eigenphases of a unitary, in (-π, π], and orthonormal eigenvectors (real if it is symmetric)."""
+    best = (math.inf, matrix, matrix)
+    symmetric = equal(matrix, matrix.T, 1e-12)
+    # The Hermitian part shares the eigenvectors, unless this turn makes two eigenvalues meet.
+    for turn in (0.7137, 2.0391, 1.3313, 0.2729, 2.7551):
+        turned = matrix * cmath.exp(1j * turn)
+        hermitian = turned + dagger(turned)
+        vectors = np.linalg.eigh(hermitian.real if symmetric else hermitian)[1].astype(complex)
+        values = dagger(vectors) @ matrix @ vectors
+        miss = distance(values, np.diag(values.diagonal()))
+        if miss < best[0]:
+            best = (miss, values, vectors)
+        if miss < 1e-12:
+            break
+    phases = np.angle(best[1].diagonal())
+    return np.where(phases < -math.pi + 1e-9, math.pi, phases), best[2]
+
+
+def matrix_power(matrix: Matrix, exponent: float) -> Matrix:
+    """The principal power."""
+    phases, vectors = eigenbasis(matrix)
+    powered: Matrix = (vectors * np.exp(1j * phases * exponent)) @ dagger(vectors)
+    return powered
+
+
+def wrap(angle: float) -> float:
+    """The equal angle in (-π, π]."""
+    wrapped = math.remainder(angle, math.tau)
+    return math.pi if wrapped < -math.pi + 1e-12 else wrapped
+
+
+def euler_angles(matrix: Matrix) -> tuple[float, float, float, float]:
+    """θ, φ, λ and γ such that the matrix is e^(iγ)·U(θ, φ, λ), with θ in [0, π]."""
+    (a, b), (c, d) = matrix.tolist()
+    theta = 2 * math.atan2(abs(c), abs(a))
+    gamma = cmath.phase(a) if abs(a) > 1e-12 else cmath.phase(c)
+    phi = cmath.phase(c) - gamma if abs(c) > 1e-12 else 0.0
+    # The phase of a small entry is noise, so λ comes from the larger pair.
+    lam = cmath.phase(d) - gamma - phi if abs(a) > abs(c) else cmath.phase(-b) - gamma
+    return theta, wrap(phi), wrap(lam), gamma

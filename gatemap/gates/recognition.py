@@ -1,0 +1,89 @@
+"""From a matrix back to a type in the table."""
+
+import cmath
+import math
+from collections.abc import Iterable
+
+from gatemap.gates.matrices import (
+    ROUNDING,
+    TOLERANCE,
+    Matrix,
+    dagger,
+    distance,
+    euler_angles,
+    matrix_power,
+    same_basis,
+    wrap,
+)
+from gatemap.gates.operator import BASES, Operator
+from gatemap.gates.table import TYPES, GateType
+
+
+def fit(
+    gate_type: GateType, matrix: Matrix, ignore_phase: bool, tolerance: float = TOLERANCE
+) -> tuple[float, ...] | None:
+    """The parameters that make `gate_type` equal to `matrix`, or None."""
+    if len(matrix) != 1 << gate_type.targets:
+        return None
+    guess = _guess(gate_type.name, matrix, ignore_phase) if gate_type.parameters else ()
+    if guess is None or distance(gate_type.matrix(*guess), matrix, ignore_phase) > tolerance:
+        return None
+    return guess
+
+
+def _guess(name: str, matrix: Matrix, ignore_phase: bool) -> tuple[float, ...] | None:
+    if len(matrix) != 2:
+        return None
+    (a, b), (c, d) = matrix.tolist()
+    if name in ("rx", "ry", "rz"):
+        unit = cmath.sqrt(a * d - b * c) if ignore_phase else 1
+        sine = {"rx": 1j * c, "ry": c, "rz": -0.5j * (d - a)}[name]
+        angle = 2 * math.atan2((sine / unit).real, ((a + d) / 2 / unit).real)
+        return (wrap(angle) if ignore_phase else 2 * wrap(angle / 2),)
+    turn = wrap(cmath.phase(d * a.conjugate()))
+    if name == "p":
+        return (turn,)
+    if name == "phase_k":
+        return (float(max(0, round(math.log2(math.pi / max(abs(turn), 1e-19))))),)
+    if name == "u3":
+        theta, phi, lam, gamma = euler_angles(matrix)
+        if ignore_phase:
+            return theta, phi, lam
+        if abs(a) <= ROUNDING:
+            return theta, cmath.phase(c), cmath.phase(-b)
+        # Past θ = π the corner is negative.
+        return (
+            (math.tau - theta, wrap(phi + math.pi), wrap(lam + math.pi))
+            if abs(gamma) > 2
+            else (theta, phi, lam)
+        )
+    return None
+
+
+def recognise(
+    matrix: Matrix, controls: int = 0, ignore_phase: bool = False, types: Iterable[GateType] = TYPES.values()
+) -> Operator:
+    """An operator for `matrix` with the first of `types` that fits, or else with the matrix itself."""
+    for loose in (False, True) if ignore_phase else (False,):
+        for gate_type in types:
+            parameters = fit(gate_type, matrix, loose, 1e-12)
+            if parameters is not None:
+                return Operator(gate_type, parameters, controls)
+    return Operator(controls=controls, matrix=matrix)
+
+
+def power(operator: Operator, exponent: float) -> Operator:
+    """The principal power of an operator."""
+    if exponent == 1:
+        return operator
+    if operator.type and operator.type.additive:
+        angle = operator.parameters[0]
+        if exponent == int(exponent) or abs(angle) < math.pi:
+            return Operator(operator.type, (angle * exponent,), operator.controls)
+    matrix = dagger(operator.matrix) if exponent == -1 else matrix_power(operator.matrix, exponent)
+    return recognise(matrix, operator.controls)
+
+
+def basis_name(matrix: Matrix) -> str | None:
+    """`x`, `y` or `z` if the matrix is that basis."""
+    return next((name for name, basis in BASES.items() if same_basis(matrix, basis.matrix)), None)

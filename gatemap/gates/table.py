@@ -1,0 +1,218 @@
+"""Every gate that gatemap knows, declared once. Adding a gate is adding a row."""
+
+import cmath
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from math import pi
+
+from gatemap.gates.matrices import Matrix, diagonal, identity, matrix_of, multiply_out, tensor
+
+# A gate's name, its operands, and then its parameters.
+RecipeStep = tuple[str, tuple[int, ...]] | tuple[str, tuple[int, ...], float]
+
+
+@dataclass(frozen=True, eq=False)
+class GateType:
+    """A gate without controls."""
+
+    name: str
+    help: str
+    matrix: Callable[..., Matrix]
+    # Its "type" in a gate file, if it has one.
+    file_type: str | None = None
+    parameters: int = 0
+    targets: int = 1
+    aliases: tuple[str, ...] = ()
+    # Simpler gates with the same product, up to a global phase.
+    recipe: Callable[..., list[RecipeStep]] | None = None
+    # Whether applying it twice doubles its one angle.
+    additive: bool = False
+    # Whether dqcsim-openql-mapper refuses it in a gate file.
+    extension: bool = False
+
+    def __repr__(self) -> str:
+        return f"<gate type {self.name}>"
+
+
+_I = identity(1)
+_X = matrix_of([0, 1], [1, 0])
+_Y = matrix_of([0, -1j], [1j, 0])
+_Z = diagonal(1, -1)
+_H = (_X + _Z) * math.sqrt(0.5)
+
+
+def _turn(pauli: Matrix) -> Callable[[float], Matrix]:
+    one, generator = pauli @ pauli, -1j * pauli
+    return lambda angle: math.cos(angle / 2) * one + math.sin(angle / 2) * generator
+
+
+_rx, _ry, _rz = _turn(_X), _turn(_Y), _turn(_Z)
+
+
+def _phase(angle: float) -> Matrix:
+    return matrix_of([1, 0], [0, cmath.exp(1j * angle)])
+
+
+def _phase_k(k: float) -> Matrix:
+    return _phase(math.ldexp(pi, -int(k)) if 0 <= k < 2000 else 0.0)
+
+
+def _u(theta: float, phi: float, lam: float, gamma: float = 0.0) -> Matrix:
+    cos, sin = math.cos(theta / 2), math.sin(theta / 2)
+    e_phi, e_lam = cmath.exp(1j * phi), cmath.exp(1j * lam)
+    return cmath.exp(1j * gamma) * matrix_of([cos, -e_lam * sin], [e_phi * sin, e_phi * e_lam * cos])
+
+
+def _equator(angle: float) -> Matrix:
+    return math.cos(angle) * _X + math.sin(angle) * _Y
+
+
+def _exchange(stay: complex, up: complex, down: complex, both: complex = 1) -> Matrix:
+    return matrix_of([1, 0, 0, 0], [0, stay, up, 0], [0, down, stay, 0], [0, 0, 0, both])
+
+
+def _xx_plus_yy(theta: float, beta: float = 0.0) -> Matrix:
+    hop = -1j * math.sin(theta / 2)
+    return _exchange(math.cos(theta / 2), hop * cmath.exp(1j * beta), hop * cmath.exp(-1j * beta))
+
+
+def _xx_minus_yy(theta: float, beta: float) -> Matrix:
+    flip = tensor(_X, _I)
+    return flip @ _xx_plus_yy(theta, beta).T @ flip
+
+
+def _ms(phi0: float, phi1: float, theta: float) -> Matrix:
+    return _turn(tensor(_equator(math.tau * (phi0 % 1)), _equator(math.tau * (phi1 % 1))))(
+        math.tau * (theta % 2)
+    )
+
+
+def _relative_toffoli(width: int, before_last: Matrix, last: Matrix) -> Matrix:
+    """Applies `before_last` to the target when all controls but the last are set, and `last` when all are."""
+    full = identity(width)
+    full[-4:-2, -4:-2], full[-2:, -2:] = before_last, last
+    return full
+
+
+def _zz_recipe(angle: float) -> list[RecipeStep]:
+    return [("cx", (0, 1)), ("rz", (1,), angle), ("cx", (0, 1))]
+
+
+def _xx_recipe(angle: float) -> list[RecipeStep]:
+    return [("cx", (0, 1)), ("rx", (0,), angle), ("cx", (0, 1))]
+
+
+def _yy_recipe(angle: float) -> list[RecipeStep]:
+    return [("sdg", (0,)), ("sdg", (1,)), *_xx_recipe(angle), ("s", (0,)), ("s", (1,))]
+
+
+def _zx_recipe(angle: float) -> list[RecipeStep]:
+    return [("h", (1,)), *_zz_recipe(angle), ("h", (1,))]
+
+
+def _hop_recipe(angle: float) -> list[RecipeStep]:
+    turns: list[RecipeStep] = [("rx", (0,), angle / 2), ("rz", (1,), angle / 2)]
+    into: list[RecipeStep] = [("sx", (0,)), ("sx", (1,)), ("cx", (0, 1))]
+    return [*into, *turns, ("cx", (0, 1)), ("sxdg", (0,)), ("sxdg", (1,))]
+
+
+def _spelt(text: str) -> Callable[[], list[RecipeStep]]:
+    """A recipe without angles, from words such as `cx:01`."""
+    words = (word.split(":") for word in text.split())
+    steps: list[RecipeStep] = [(name, tuple(map(int, qubits))) for name, qubits in words]
+    return lambda: steps
+
+
+def _fixed(
+    name: str, file_type: str | None, text: str, matrix: Matrix, *aliases: str, steps: str = ""
+) -> GateType:
+    matrix.real[abs(matrix.real) < 1e-15] = 0
+    matrix.flags.writeable = False
+    recipe = _spelt(steps) if steps else None
+    return GateType(name, text, lambda: matrix, file_type, 0, len(matrix).bit_length() - 1, aliases, recipe)
+
+
+_rotation = partial(GateType, parameters=1, additive=True)
+_DCX = multiply_out([(_X, (0, 1)), (_X, (1, 0))], 2)
+_ECR = (tensor(_X, _I) - tensor(_Y, _X)) * math.sqrt(0.5)
+_RCCX = "h:2 t:2 cx:12 tdg:2 cx:02 t:2 cx:12 tdg:2 h:2"
+_RC3X = "h:3 t:3 cx:23 tdg:3 h:3 cx:03 t:3 cx:13 tdg:3 cx:03 t:3 cx:13 tdg:3 h:3 t:3 cx:23 tdg:3 h:3"
+
+# fmt: off
+TYPES: dict[str, GateType] = {row.name: row for row in (
+    _fixed("id", "I", "identity", _I, "i"),
+    _fixed("x", "X", "Pauli X", _X),
+    _fixed("y", "Y", "Pauli Y", _Y),
+    _fixed("z", "Z", "Pauli Z", _Z),
+    _fixed("h", "H", "Hadamard", _H),
+    _fixed("s", "S", "diag(1, i)", diagonal(1, 1j)),
+    _fixed("sdg", "S_DAG", "diag(1, -i)", diagonal(1, -1j)),
+    _fixed("t", "T", "diag(1, e^(iπ/4))", _phase(pi / 4)),
+    _fixed("tdg", "T_DAG", "diag(1, e^(-iπ/4))", _phase(-pi / 4)),
+    _fixed("rx90", "RX_90", "RX(π/2)", _rx(pi / 2)),
+    _fixed("rxm90", "RX_M90", "RX(-π/2)", _rx(-pi / 2)),
+    _fixed("rx180", "RX_180", "RX(π), which is -iX", _rx(pi)),
+    _fixed("ry90", "RY_90", "RY(π/2)", _ry(pi / 2)),
+    _fixed("rym90", "RY_M90", "RY(-π/2)", _ry(-pi / 2)),
+    _fixed("ry180", "RY_180", "RY(π), which is -iY", _ry(pi)),
+    _fixed("rz90", "RZ_90", "RZ(π/2)", _rz(pi / 2)),
+    _fixed("rzm90", "RZ_M90", "RZ(-π/2)", _rz(-pi / 2)),
+    _fixed("rz180", "RZ_180", "RZ(π), which is -iZ", _rz(pi)),
+    _fixed("sx", None, "square root of X", cmath.exp(0.25j * pi) * _rx(pi / 2)),
+    _fixed("sxdg", None, "inverse square root of X", cmath.exp(-0.25j * pi) * _rx(-pi / 2)),
+    _rotation("rx", "exp(-iθX/2)", _rx, "RX"),
+    _rotation("ry", "exp(-iθY/2)", _ry, "RY"),
+    _rotation("rz", "exp(-iθZ/2), which is diag(e^(-iθ/2), e^(iθ/2))", _rz, "RZ"),
+    _rotation("p", "diag(1, e^(iθ))", _phase, "PHASE", aliases=("phase", "u1")),
+    GateType("phase_k", "PHASE(π/2^k) for a whole k ≥ 0", _phase_k, "PHASE_K", 1, extension=True),
+    GateType("u3", "U(θ, φ, λ) of OpenQASM 3", _u, "R", 3, aliases=("u", "U"), extension=True),
+    GateType("u2", "U(π/2, φ, λ)", partial(_u, pi / 2), parameters=2),
+    GateType("u0", "an idle of the given length", lambda _: _I, parameters=1),
+    GateType("phased_u", "e^(iγ)·U(θ, φ, λ)", _u, parameters=4),
+    GateType("r", "a turn by θ about the axis at φ in the XY plane",
+             lambda theta, phi: _turn(_equator(phi))(theta), parameters=2),
+    GateType("gpi", "a half turn about the axis at φ turns",
+             lambda phi: _equator(math.tau * (phi % 1)), parameters=1),
+    GateType("gpi2", "a quarter turn about the axis at φ turns",
+             lambda phi: _turn(_equator(math.tau * (phi % 1)))(pi / 2), parameters=1),
+    _fixed("swap", "SWAP", "exchanges two qubits", _exchange(0, 1, 1), steps="cx:01 cx:10 cx:01"),
+    _fixed("sqswap", "SQSWAP", "square root of SWAP", _exchange(0.5 + 0.5j, 0.5 - 0.5j, 0.5 - 0.5j),
+           steps="cx:10 csx:01 cx:10"),
+    _fixed("iswap", None, "SWAP with a factor i", _exchange(0, 1j, 1j), steps="s:0 s:1 h:0 cx:01 cx:10 h:1"),
+    _fixed("dcx", None, "two opposite CNOTs", _DCX, steps="cx:01 cx:10"),
+    _fixed("ecr", None, "echoed cross resonance", _ECR, steps="s:0 sx:1 cx:01 x:0"),
+    _fixed("syc", None, "Sycamore, fSim(π/2, π/6)", _exchange(0, -1j, -1j, cmath.exp(-1j * pi / 6))),
+    GateType("sqrt_iswap", "square root of iSWAP", partial(_xx_plus_yy, -pi / 2), targets=2,
+             recipe=partial(_hop_recipe, -pi / 2)),
+    GateType("sqrt_iswap_inv", "inverse square root of iSWAP", partial(_xx_plus_yy, pi / 2), targets=2,
+             recipe=partial(_hop_recipe, pi / 2)),
+    _rotation("rxx", "exp(-iθXX/2)", _turn(tensor(_X, _X)), targets=2, recipe=_xx_recipe),
+    _rotation("ryy", "exp(-iθYY/2)", _turn(tensor(_Y, _Y)), targets=2, recipe=_yy_recipe),
+    _rotation("rzz", "exp(-iθZZ/2)", _turn(tensor(_Z, _Z)), targets=2, recipe=_zz_recipe),
+    _rotation("rzx", "exp(-iθZX/2)", _turn(tensor(_Z, _X)), targets=2, recipe=_zx_recipe),
+    GateType("xx_plus_yy", "XY interaction by θ with phase β", _xx_plus_yy, parameters=2, targets=2),
+    GateType("xx_minus_yy", "XX-YY interaction by θ with phase β", _xx_minus_yy, parameters=2, targets=2),
+    GateType("ms", "Mølmer-Sørensen with φ0, φ1 and θ in turns", _ms, parameters=3, targets=2),
+    _fixed("rccx", None, "Toffoli up to relative phases", _relative_toffoli(3, _Z, _Y), steps=_RCCX),
+    _fixed("rc3x", None, "X with three controls up to relative phases",
+           _relative_toffoli(4, 1j * _Z, 1j * _Y), "rcccx", steps=_RC3X),
+)}
+
+# Names that circuits use for a type with controls. A writer takes the first that fits.
+CONTROLLED_NAMES: dict[str, tuple[str, int]] = {
+    "cx": ("x", 1), "CX": ("x", 1), "cnot": ("x", 1), "cy": ("y", 1), "cz": ("z", 1), "ch": ("h", 1),
+    "cs": ("s", 1), "csdg": ("sdg", 1), "csx": ("sx", 1), "crx": ("rx", 1), "cry": ("ry", 1),
+    "crz": ("rz", 1), "cp": ("p", 1), "cphase": ("p", 1), "cu1": ("p", 1), "cu3": ("u3", 1),
+    "cu": ("phased_u", 1), "cswap": ("swap", 1), "fredkin": ("swap", 1), "ccx": ("x", 2),
+    "toffoli": ("x", 2), "ccz": ("z", 2), "c3x": ("x", 3), "c3sqrtx": ("sx", 3), "c4x": ("x", 4),
+}
+# fmt: on
+
+# Every name of a gate in a circuit: its type and its number of controls.
+NAMES: dict[str, tuple[GateType, int]] = {
+    name: (row, 0) for row in TYPES.values() for name in (row.name, *row.aliases)
+} | {name: (TYPES[base], controls) for name, (base, controls) in CONTROLLED_NAMES.items()}
+
+FILE_TYPES: dict[str, GateType] = {row.file_type: row for row in TYPES.values() if row.file_type}

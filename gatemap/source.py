@@ -1,0 +1,124 @@
+"""Files as people save them, decoded to clean text that knows its positions."""
+
+import codecs
+import os
+import re
+import sys
+from bisect import bisect_right
+from functools import cached_property
+
+from gatemap import limits
+from gatemap.diagnostics import Diagnostic, GatemapError, Severity, error
+
+PathLike = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LOOK_ALIKES = {
+    "“”„«»": ("a curly quote", '"'),
+    "‘’‚": ("a curly quote", "'"),
+    "−–—‐‑": ("a Unicode minus or dash", "-"),
+    "×·": ("a multiplication sign", "*"),
+    "，": ("a full-width comma", ","),
+    "；\u037e": ("a look-alike of the semicolon", ";"),
+}
+
+
+class Source:
+    """Text with `\\n` line ends, and the name to report it under."""
+
+    def __init__(self, text: str, name: str = "<string>") -> None:
+        self.text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+        self.name = name
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *(match.end() for match in re.finditer("\n", self.text))]
+
+    def line_of(self, offset: int) -> int:
+        return bisect_right(self._line_starts, offset)
+
+    def span_of_line(self, line: int) -> tuple[int, int]:
+        """The offset and length of a line without its indentation."""
+        start = self._line_starts[min(line, len(self._line_starts)) - 1]
+        text = self._line_at(start)
+        return start + len(text) - len(text.lstrip()), len(text.strip())
+
+    def _line_at(self, start: int) -> str:
+        end = self.text.find("\n", start)
+        return self.text[start : end if end >= 0 else None]
+
+    def diagnostic(
+        self,
+        severity: Severity,
+        offset: int,
+        code: str,
+        message: str,
+        hint: str = "",
+        length: int = 1,
+        gate: str | None = None,
+    ) -> Diagnostic:
+        line = self.line_of(offset)
+        start = self._line_starts[line - 1]
+        column = offset - start + 1
+        text = self._line_at(start)
+        return Diagnostic(severity, code, message, hint, self.name, line, column, gate, text, length)
+
+    def error(self, offset: int, code: str, message: str, hint: str = "", length: int = 1) -> GatemapError:
+        return GatemapError(self.diagnostic("error", offset, code, message, hint, length))
+
+    def stray_character(self, offset: int, code: str) -> GatemapError:
+        """The error for a character that no token starts with."""
+        character = self.text[offset]
+        for group, (what, plain) in _LOOK_ALIKES.items():
+            if character in group:
+                return self.error(offset, code, f"{character} is {what}", f"type {plain} instead")
+        message = f"unexpected character {character!r} (U+{ord(character):04X})"
+        return self.error(offset, code, message, "remove it, or move it into a comment")
+
+
+def decode(data: bytes, name: str) -> str:
+    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise error("encoding", f"this is not valid {encoding} text", "save it as UTF-8", name) from None
+        # Every format's syntax is ASCII, so a wrong guess of the code page can only garble comments.
+        text = data.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise error("encoding", "this is not a text file", "check the path, or save it as UTF-8", name)
+    return text
+
+
+def read_source(path: PathLike, limit: limits.Limit = limits.FILE_BYTES) -> Source:
+    """Read a file, or standard input for `-`."""
+    name = os.fspath(path)
+    most = limit.value
+    try:
+        if name == "-":
+            name = "<stdin>"
+            data = sys.stdin.buffer.read(most + 1) if sys.stdin else b""
+        else:
+            with open(name, "rb") as file:
+                if os.fstat(file.fileno()).st_size > most:
+                    raise error(*limit.complaint("the file"), name)
+                data = file.read(most + 1)
+    except (OSError, ValueError) as problem:
+        reason = getattr(problem, "strerror", None) or problem
+        raise error("unreadable", f"cannot read it: {reason}", "check the path", name) from None
+    if len(data) > most:
+        raise error(*limit.complaint("the file"), name)
+    return Source(decode(data, name), name)
+
+
+def require_content(source: Source) -> None:
+    if not source.text or source.text.isspace():
+        hint = "if it was written with >, the command before it failed: run that again and read its error"
+        raise error("empty-file", "the file is empty", hint, source.name)

@@ -1,0 +1,1 @@
+"""The linter for gate files and platforms."""

@@ -1,0 +1,54 @@
+"""Lint rules that need only the gate file."""
+
+from collections.abc import Callable, Iterator
+
+from gatemap.check.universality import missing_for_universality
+from gatemap.diagnostics import Diagnostic, plural, quote
+from gatemap.gatefile.entry import Entry
+from gatemap.gatefile.gatefile import GateFile
+from gatemap.gatefile.names import name_mismatch
+from gatemap.gates.matrices import equivalent, identity, strip_controls
+from gatemap.gates.operator import Operator
+
+
+def name_mismatches(gates: GateFile) -> Iterator[Diagnostic]:
+    return filter(None, (name_mismatch(gates, entry) for entry in gates.values()))
+
+
+def full_controlled_matrices(gates: GateFile) -> Iterator[Diagnostic]:
+    for entry in gates.values():
+        if entry.matrix is None or entry.targets < 2:
+            continue
+        controls, _, matrix = strip_controls(entry.matrix, ignore_phase=not entry.controls)
+        # An entry can only put its controls first, and a bare phase is no gate to control.
+        is_phase = equivalent(matrix, identity(entry.targets - len(controls)))
+        if controls and controls == list(range(len(controls))) and not is_phase:
+            better = Entry.of(
+                entry.name, "unitary", Operator(None, (), entry.controls + len(controls), matrix=matrix)
+            )
+            message = (
+                f"the matrix of {quote(entry.name)} contains {plural(len(controls), 'control')},"
+                " so DQCsim will not see it as a controlled gate"
+            )
+            yield gates.diagnostic("warning", entry, "full-controlled-matrix", message, f"write {better}")
+
+
+def undetectable_entries(gates: GateFile) -> Iterator[Diagnostic]:
+    for entry, winner in gates.detector.shadowed.items():
+        message = f"{quote(entry.name)} is never detected, because {quote(winner.name)} is the same gate"
+        yield gates.diagnostic("note", entry, "undetectable", message, "it can still be constructed by name")
+
+
+def universality(gates: GateFile) -> Iterator[Diagnostic]:
+    if lack := missing_for_universality([entry for entry in gates.values() if entry.kind == "unitary"]):
+        message = f"these gates are not universal: {lack}"
+        file = gates.source.name if gates.source else ""
+        yield Diagnostic("note", "not-universal", message, "some circuits cannot be mapped", file, 1, 1)
+
+
+GATE_RULES: tuple[Callable[[GateFile], Iterator[Diagnostic]], ...] = (
+    name_mismatches,
+    full_controlled_matrices,
+    undetectable_entries,
+    universality,
+)

@@ -1,0 +1,108 @@
+"""Lint rules for a platform, and for a gate file against its platform."""
+
+from collections.abc import Iterator
+
+from gatemap.diagnostics import Diagnostic, did_you_mean, plural, quote
+from gatemap.gatefile.gatefile import GateFile
+from gatemap.gates.naming import is_move, meaning_of, non_gate
+from gatemap.platform.derive import examine, operand_counts
+from gatemap.platform.judge import Judge, moves
+from gatemap.platform.model import Platform
+from gatemap.platform.repair import wrong_rule
+
+# OpenQL knows these without a definition.
+_BUILT_IN = ("wait", "barrier", "skip", "nop", "pragma", "display")
+
+
+def platform_findings(platform: Platform, gates: GateFile | None) -> Iterator[Diagnostic]:
+    yield from rule_verdicts(Judge(platform, gates))
+    yield from undefined_gates(platform)
+    yield from off_edge_instructions(platform)
+    if gates is not None:
+        yield from missing_gates(platform, gates)
+        yield from operand_disagreements(platform, gates)
+
+
+def rule_verdicts(judge: Judge) -> Iterator[Diagnostic]:
+    for rule in judge.platform.rules:
+        verdict, name = judge.verdict(rule), quote(str(rule))
+        if verdict.status == "wrong":
+            yield wrong_rule(judge, rule)
+            continue
+        if verdict.status == "disturbing":
+            code, hint = "measure-state", "undo the change of basis after the measurement"
+            message = f"rule {name} gives the right outcome, but leaves the qubit in another state"
+        elif verdict.status == "unjudged":
+            code, message, hint = "unjudged-rule", f"rule {name} cannot be judged: {verdict.reason}", ""
+        elif is_move(rule.name) and verdict.effect and list(moves(verdict.effect)) == [True, False]:
+            code, hint = "move-operand", "OpenQL's mapper puts that operand second"
+            message = f"rule {name} moves a state only when its first operand is |0>"
+        else:
+            continue
+        yield judge.platform.diagnostic("note", rule.span, code, message, hint, rule.name)
+
+
+def undefined_gates(platform: Platform) -> Iterator[Diagnostic]:
+    defined = {*platform.names, *platform.by_cqasm_name, *_BUILT_IN}
+    for rule in platform.rules:
+        for name in dict.fromkeys(step.name for step in rule.steps or () if step.name not in defined):
+            message = f"rule {quote(str(rule))} uses {quote(name)}, which the platform does not define"
+            hint = did_you_mean(name, platform.names, "add it to the instructions")
+            yield platform.diagnostic("warning", rule.span, "undefined-gate", message, hint, rule.name)
+        fixed = [o for item in (rule, *(rule.steps or ())) for o in item.operands if o.fixed]
+        if absent := [operand for operand in fixed if operand.number >= platform.qubit_count]:
+            message = f"rule {quote(str(rule))} names {absent[0]}, which does not exist"
+            hint = f"the qubits are 0 to {platform.qubit_count - 1}"
+            yield platform.diagnostic("warning", rule.span, "off-edge", message, hint, rule.name)
+
+
+def off_edge_instructions(platform: Platform) -> Iterator[Diagnostic]:
+    for instruction in platform.instructions:
+        qubits, name = instruction.qubits or (), quote(instruction.name)
+        meaning = meaning_of(instruction.name)
+        couples = meaning.width == 2 if meaning else len(qubits) == 2 and not non_gate(instruction.name)
+        if any(qubit >= platform.qubit_count for qubit in qubits):
+            message = f"{name} is defined on qubit {max(qubits)}, which does not exist"
+            hint = f"the qubits are 0 to {platform.qubit_count - 1}"
+        elif couples and len(qubits) >= 2 and not platform.topology.has_edge(*qubits[:2]):
+            message = f"{name} is defined on {qubits[0]}→{qubits[1]}, which is not an edge"
+            hint = "add the edge, or remove the instruction"
+        else:
+            continue
+        yield platform.diagnostic("warning", instruction.span, "off-edge", message, hint, instruction.name)
+
+
+def missing_gates(platform: Platform, gates: GateFile) -> Iterator[Diagnostic]:
+    for finding in examine(platform, gates):
+        if finding.name in gates or finding.status not in ("gate", "unknown"):
+            continue
+        message = f"the gate file has no entry for {quote(finding.name)}"
+        if finding.entry:
+            hint = f"add {quote(finding.name)}: {finding.entry}, or run platform2gates --update"
+            yield platform.diagnostic("warning", finding.span, "missing-entry", message, hint, finding.name)
+        else:
+            hint = f"add one if it is a gate ({finding.evidence})"
+            yield platform.diagnostic("note", finding.span, "missing-entry", message, hint, finding.name)
+    used = {*platform.names, *(step.name for rule in platform.rules for step in rule.steps or ())}
+    for entry in gates.values():
+        if entry.name.strip().lower() not in used:
+            message = f"the platform has no instruction or rule {quote(entry.name)}"
+            hint = did_you_mean(
+                entry.name, [name for name in platform.names if name not in gates], "remove the entry"
+            )
+            yield gates.diagnostic("warning", entry, "missing-instruction", message, hint)
+
+
+def operand_disagreements(platform: Platform, gates: GateFile) -> Iterator[Diagnostic]:
+    for name in platform.names:
+        if name not in gates:
+            continue
+        entry = gates[name]
+        qubits, parameters = operand_counts(platform, name)
+        for stated, mine, noun in (
+            (qubits, entry.width, "qubit"),
+            (parameters, entry.parameters, "parameter"),
+        ):
+            if stated and mine not in stated:
+                message = f"{quote(name)} takes {plural(mine, noun)} here, but {min(stated)} in the platform"
+                yield gates.diagnostic("warning", entry, "operand-count", message, "correct one of them")

@@ -1,0 +1,127 @@
+"""Deriving a gate file from a platform's names and rules."""
+
+from typing import Literal, NamedTuple
+
+from gatemap import limits
+from gatemap.diagnostics import Diagnostic, plural, quote
+from gatemap.gatefile.entry import Entry
+from gatemap.gatefile.gatefile import GateFile
+from gatemap.gates.matrices import qubit_count, strip_controls
+from gatemap.gates.naming import Meaning, is_move, meaning_of, non_gate
+from gatemap.gates.operator import Operator
+from gatemap.jsontext import Span
+from gatemap.platform.effects import Effect
+from gatemap.platform.judge import Judge
+from gatemap.platform.model import Platform
+
+
+class Finding(NamedTuple):
+    """What one name of the platform turned out to be, and the evidence."""
+
+    name: str
+    # "inexpressible": a gate that is understood, but that no entry can describe.
+    status: Literal["gate", "not-a-gate", "inexpressible", "unknown"]
+    evidence: str
+    entry: Entry | None = None
+    span: Span = (0, 1)
+
+
+def derive_gates(platform: Platform) -> GateFile:
+    """The gate file for a platform. Its `diagnostics` say what was left out, and why."""
+    findings = examine(platform)
+    entries = [finding.entry for finding in findings if finding.entry]
+    return GateFile(entries, diagnostics=[omission(platform, f) for f in findings if not f.entry])
+
+
+def omission(platform: Platform, finding: Finding) -> Diagnostic:
+    message = f"{quote(finding.name)} is left out: {finding.evidence}"
+    if finding.status == "unknown":
+        hint = "if it is a gate, add its entry to the gate file"
+        return platform.diagnostic("warning", finding.span, "unknown-gate", message, hint, finding.name)
+    return platform.diagnostic("note", finding.span, finding.status, message, gate=finding.name)
+
+
+def examine(platform: Platform, known: GateFile | None = None) -> list[Finding]:
+    """A finding for each name. Entries in `known` give the meaning of the steps of rules."""
+    judge = Judge(platform, known)
+    return [_examine(judge, name)._replace(span=span) for name, span in platform.names.items()]
+
+
+def operand_counts(platform: Platform, name: str) -> tuple[set[int], set[int]]:
+    """The numbers of qubits and of parameters that the platform states for a name."""
+    variants = list(platform.variants(name))
+    signatures = [variant.signature for variant in variants if variant.signature]
+    qubits = {signature.qubits for signature in signatures}
+    qubits |= {len(variant.qubits) for variant in variants if variant.qubits and not variant.signature}
+    qubits |= {len(rule.operands) for rule in platform.rules_by_name.get(name, ())}
+    parameters = {signature.parameters for signature in signatures}
+    return qubits, parameters if variants else {0}
+
+
+def _examine(judge: Judge, name: str) -> Finding:
+    platform = judge.platform
+    qubits, parameters = operand_counts(platform, name)
+    if is_move(name):
+        return Finding(name, "inexpressible", "a move is a swap only when one operand is |0>")
+    if meaning := meaning_of(name, max(parameters, default=None)):
+        return _by_name(name, meaning, qubits, parameters)
+    by_rule = _by_rule(judge, name)
+    kind = non_gate(name)
+    if kind and not (by_rule and by_rule.entry and not name.startswith("_") and not kind.keeps_state):
+        return Finding(name, "not-a-gate", f"it is {kind.what}")
+    if qubits == {0} or any(variant.is_barrier for variant in platform.variants(name)):
+        return Finding(name, "not-a-gate", "it takes no qubits" if qubits == {0} else "it is a barrier")
+    return by_rule or Finding(name, "unknown", "its name says nothing, and it has no rule")
+
+
+def _by_name(name: str, meaning: Meaning, qubits: set[int], parameters: set[int]) -> Finding:
+    width = meaning.width
+    if meaning.parks:
+        width = max(qubits, default=width + 1)
+    if meaning.controls > limits.CONTROLS.value or width - meaning.controls > limits.MATRIX_QUBITS.value:
+        return Finding(name, "unknown", "it has too many operands")
+    for stated, named, noun in ((qubits, width, "qubit"), (parameters, meaning.parameters, "parameter")):
+        if (stated and named not in stated) or width < meaning.width:
+            message = f"its name says {plural(named, noun)}, but the platform gives it {min(stated)}"
+            return Finding(name, "unknown", message)
+    entry = Entry.from_meaning(name, meaning, width - meaning.width)
+    if entry is None:
+        reason = (
+            "its angle is 2π/2^k, while PHASE_K's is π/2^k"
+            if meaning.takes_k
+            else "no type has its parameters"
+        )
+        return Finding(name, "inexpressible", reason)
+    return Finding(name, "gate", f"its name says {entry.describe()}", entry)
+
+
+def _by_rule(judge: Judge, name: str) -> Finding | None:
+    effects: list[Effect] = []
+    rules = judge.platform.rules_by_name.get(name, [])
+    # An instruction's own decomposition counts only when no rule replaces the instruction.
+    for rule in [rule for rule in rules if rule.overrides] or rules:
+        verdict = judge.verdict(rule)
+        if verdict.effect is None:
+            return Finding(name, "unknown", f"its rule cannot be multiplied out, because {verdict.reason}")
+        if rule.parameters:
+            return Finding(name, "unknown", "its name says nothing, and its rule depends on a parameter")
+        if part := judge.unsound_part(rule):
+            return Finding(name, "unknown", f"its rule relies on the unsound rule for {quote(part.name)}")
+        if verdict.effect.disturbs or qubit_count(verdict.effect.matrix) != len(rule.operands):
+            return Finding(name, "inexpressible", "its rule is not one gate or measurement on its operands")
+        if effects and not verdict.effect.same_outcome(effects[0]):
+            return Finding(name, "inexpressible", "its rules make it a different gate on different qubits")
+        if not effects:
+            steps = ", ".join(map(str, rule.steps or ())) or "no steps"
+        effects.append(verdict.effect)
+    if not effects:
+        return None
+    kind, matrix, _ = effects[0]
+    controls, _, submatrix = strip_controls(matrix, ignore_phase=True)
+    leading = controls == list(range(len(controls)))
+    entry = Entry.of(
+        name,
+        kind,
+        Operator(None, (), len(controls), matrix=submatrix) if leading else Operator(matrix=matrix),
+    )
+    return Finding(name, "gate", f"its rule ({steps}) multiplies out to {entry.describe()}", entry)

@@ -1,0 +1,254 @@
+"""Reading an OpenQL platform file, legacy or current."""
+
+import os
+from typing import Any, TypeVar
+
+from gatemap import limits
+from gatemap.diagnostics import Diagnostic, Severity, missing_extra, quote, raise_errors
+from gatemap.jsontext import Document, JsonArray, JsonObject, Span, parse_json
+from gatemap.platform.model import Operand, Platform, PlatformInstruction, Rule, RuleStep, Signature
+from gatemap.platform.rule_graph import graph_errors
+from gatemap.platform.rule_text import (
+    MissingOperand,
+    read_cqasm_steps,
+    read_macro_step,
+    read_operands,
+    split_key,
+)
+from gatemap.platform.topology import Topology
+from gatemap.resources import shipped
+from gatemap.source import PathLike, Source, read_source
+
+T = TypeVar("T")
+
+OPENQL_PLATFORMS = ("none", "cc", "diamond", "cc_light", "cc_light.s5", "cc_light.s7", "cc_light.s17")
+SHIPPED_PLATFORMS = ("qx", "starmon5", "surface7", "surface17")
+_TYPE_WORDS = {JsonObject: "an object", JsonArray: "a list", str: "a string", int: "a whole number"}
+
+
+def load_platform(path: PathLike) -> Platform:
+    """Read a platform from a file, or by the name of one that gatemap or OpenQL ships."""
+    platform = read_platform(parse_json(platform_source(path)))
+    raise_errors(platform.diagnostics)
+    return platform
+
+
+def platform_source(path: PathLike) -> Source:
+    name = os.fspath(path)
+    if name in SHIPPED_PLATFORMS and not os.path.isfile(name):
+        return read_source(shipped("configs") / f"{name}.json")
+    if name in OPENQL_PLATFORMS and not os.path.isfile(name):
+        try:
+            import openql
+        except ImportError:
+            raise missing_extra("openql", f"OpenQL's built-in platform {quote(name)}") from None
+        return Source(openql.Platform.get_platform_json_string(name), name)
+    return read_source(path, limits.JSON_BYTES)
+
+
+def read_platform(document: Document) -> Platform:
+    """The platform, with its faults in `diagnostics`. Only what makes it unreadable raises."""
+    return _Reader(document).platform()
+
+
+class _Reader:
+    def __init__(self, document: Document) -> None:
+        self.document = document
+        self.diagnostics: list[Diagnostic] = []
+
+    def report(
+        self, severity: Severity, span: Span, code: str, message: str, hint: str, gate: str = ""
+    ) -> None:
+        source = self.document.source
+        self.diagnostics.append(
+            source.diagnostic(severity, span[0], code, message, hint, span[1], gate or None)
+        )
+
+    def wrong(self, span: Span, message: str, hint: str = "", gate: str = "") -> None:
+        self.report("error", span, "platform-value", message, hint or "OpenQL cannot read it either", gate)
+
+    def get(self, members: JsonObject, key: str, kind: type[T]) -> T | None:
+        value = members.get(key)
+        if kind is int and isinstance(value, float) and value.is_integer():
+            value = int(value)
+        if value is None or type(value) is kind:
+            return value
+        self.wrong(members.spans[key], f"{quote(key)} must be {_TYPE_WORDS[kind]}")
+        return None
+
+    def platform(self) -> Platform:
+        root, source = self.document.root, self.document.source
+        if not isinstance(root, JsonObject) or not {"hardware_settings", "instructions"} <= root.keys():
+            partial = isinstance(root, dict) and {"hardware_settings", "instructions"} & root.keys()
+            message = 'a platform needs "hardware_settings" and "instructions"'
+            if isinstance(root, dict) and root and not partial:
+                message = f"this looks like a gate file, not a platform: {message}"
+            raise source.error(
+                self.document.span[0], "wrong-file", message, "pass an OpenQL platform file here"
+            )
+        if self.document.trailing_text is not None:
+            message = "text after the closing brace is ignored"
+            self.report("note", (self.document.trailing_text, 1), "trailing-text", message, "remove it")
+        settings = self.get(root, "hardware_settings", JsonObject) or JsonObject()
+        count = self.get(settings, "qubit_number", int)
+        span = settings.spans.get("qubit_number", root.key_spans["hardware_settings"])
+        if count is None or count < 1:
+            message = '"hardware_settings" needs a "qubit_number" of 1 or more'
+            raise source.error(span[0], "platform-value", message, "give the number of qubits", span[1])
+        if count > limits.QUBITS.value:
+            raise source.error(span[0], *limits.QUBITS.complaint("the platform"), span[1])
+        topology = self.topology(self.get(root, "topology", JsonObject) or JsonObject(), count)
+        platform = Platform(topology, [], [], source, self.diagnostics)
+        cycle_time = _duration(settings.get("cycle_time"), 1.0)
+        for section, read in (("instructions", self.instruction), ("gate_decomposition", self.rule)):
+            members = self.get(root, section, JsonObject) or JsonObject()
+            for key, first, second in members.repeats:
+                message = f"{quote(key)} replaces its definition on line {source.line_of(first[0])}"
+                self.report("note", second, "repeated-key", message, "keep one", split_key(key)[0])
+            for key, value in members.items():
+                read(platform, key, value, members.key_spans[key], cycle_time)
+        self.diagnostics += graph_errors(platform)
+        return platform
+
+    def topology(self, members: JsonObject, count: int) -> Topology:
+        cores, comm = (
+            self.get(members, "number_of_cores", int),
+            self.get(members, "comm_qubits_per_core", int),
+        )
+        if cores is not None and (cores < 1 or count % cores):
+            self.wrong(
+                members.spans["number_of_cores"], f"{count} qubits do not divide into {cores} equal cores"
+            )
+            cores = None
+        if comm is not None and comm < 1:
+            self.wrong(
+                members.spans["comm_qubits_per_core"], "a core needs at least one qubit that links to others"
+            )
+            comm = None
+        connectivity = self.get(members, "connectivity", str)
+        listed = self.get(members, "edges", JsonArray)
+        if connectivity not in (None, "full", "specified"):
+            self.wrong(members.spans["connectivity"], '"connectivity" must be "full" or "specified"')
+        elif connectivity == "specified" and listed is None:
+            self.wrong(members.spans["connectivity"], 'specified connectivity needs "edges"', "list them")
+        edges = None if listed is None or connectivity == "full" else self.edges(listed, count)
+        places = members.get("qubits")
+        positions = {
+            place["id"]: (float(place["x"]), float(place["y"]))
+            for place in (places if isinstance(places, list) else ())
+            if isinstance(place, dict) and all(_is_coordinate(place.get(key)) for key in ("id", "x", "y"))
+        }
+        return Topology(count, edges, cores or 1, comm, positions)
+
+    def edges(self, listed: JsonArray, count: int) -> frozenset[tuple[int, int]]:
+        edges = set()
+        for edge, span in zip(listed, listed.spans, strict=True):
+            if not isinstance(edge, dict) or any(type(edge.get(key)) is not int for key in ("src", "dst")):
+                self.wrong(span, 'an edge needs a whole "src" and "dst"', 'write {"src": 0, "dst": 1}')
+                continue
+            a, b = edge["src"], edge["dst"]
+            if not (0 <= a < count and 0 <= b < count):
+                message = f"the edge {a}→{b} names a qubit that does not exist"
+                self.report("error", span, "edge-qubit", message, f"the qubits are 0 to {count - 1}")
+            elif a == b:
+                self.report(
+                    "warning", span, "edge-qubit", f"the edge {a}→{b} joins a qubit to itself", "remove it"
+                )
+            else:
+                edges.add((a, b))
+        return frozenset(edges)
+
+    def instruction(self, platform: Platform, key: str, value: Any, span: Span, cycle_time: float) -> None:
+        name, words = split_key(key)
+        operands = read_operands(words)
+        if not name or not isinstance(value, JsonObject):
+            self.wrong(span, f"instruction {quote(key)} must have a name, and be an object", gate=name)
+            return
+        if operands is None or not all(operand.fixed for operand in operands):
+            message = f"instruction {quote(key)} is ignored, because its operands are not qubits like q0"
+            self.report("note", span, "odd-instruction", message, "name the qubits, or none", name)
+            return
+        types = self.prototype(value, name)
+        qubits = tuple(operand.number for operand in operands) or None
+        duration = _duration(value.get("duration"), _duration(value.get("duration_cycles"), 1.0) * cycle_time)
+        cqasm_name = self.get(value, "cqasm_name", str) or name
+        signature = None if types is None else _signature(types)
+        barrier = value.get("barrier") is True
+        platform.instructions.append(
+            PlatformInstruction(name, qubits, signature, duration, cqasm_name, span, barrier)
+        )
+        if types is not None and "decomposition" in value:
+            platform.rules += self.own_rules(name, operands, types, value)
+
+    def prototype(self, members: JsonObject, name: str) -> list[str] | None:
+        listed = self.get(members, "prototype", JsonArray)
+        if listed is not None and not all(isinstance(item, str) for item in listed):
+            self.wrong(
+                members.spans["prototype"], 'a prototype is a list of strings like "X:qubit"', gate=name
+            )
+            return None
+        return None if listed is None else [item.replace(" ", "").lower() for item in listed]
+
+    def own_rules(
+        self, name: str, fixed: tuple[Operand, ...], types: list[str], members: JsonObject
+    ) -> list[Rule]:
+        signature, span = _signature(types), members.spans["decomposition"]
+        head = (*fixed, *map(Operand, range(len(fixed), signature.qubits)))
+        remaining = iter(head)
+        kinds = [item.rpartition(":")[2] for item in types]
+        operands: list[Operand | str] = [next(remaining) if kind == "qubit" else kind for kind in kinds]
+        value = members["decomposition"]
+        several = isinstance(value, JsonArray) and any(isinstance(item, dict) for item in value)
+        rules = []
+        for item, item_span in zip(value, value.spans, strict=True) if several else [(value, span)]:
+            body = item.get("into") if isinstance(item, dict) else item
+            lines = [body] if isinstance(body, str) else body
+            if not isinstance(lines, list) or not all(isinstance(line, str) for line in lines):
+                self.wrong(
+                    item_span, 'a decomposition is a string, a list of them, or has one as "into"', gate=name
+                )
+                continue
+            try:
+                steps = read_cqasm_steps("\n".join(lines), operands)
+            except MissingOperand as missing:
+                self.lacks_operand(item_span, name, f"the decomposition of {quote(name)}", f"op({missing})")
+                continue
+            rules.append(Rule(name, head, steps, item_span, signature.parameters, overrides=False))
+        return rules
+
+    def rule(self, platform: Platform, key: str, value: Any, span: Span, _cycle_time: float) -> None:
+        name, words = split_key(key)
+        head = read_operands(words)
+        if not name or head is None or len(set(head)) < len(head) or len({o.fixed for o in head}) > 1:
+            message = f"the operands of rule {quote(key)} must be all like %0 or all like q0, and differ"
+            self.report("error", span, "rule-operand", message, 'write it like "cnot %0,%1"', name)
+            return
+        if not isinstance(value, list) or not all(isinstance(item, str) for item in value):
+            self.wrong(span, f"rule {quote(key)} must be a list of strings", gate=name)
+            return
+        read = [read_macro_step(text) for text in value]
+        steps: tuple[RuleStep, ...] = tuple(step for step in read if step)
+        for step in steps:
+            if missing := [operand for operand in step.operands if not operand.fixed and operand not in head]:
+                self.lacks_operand(span, name, f"rule {quote(key)}", str(missing[0]))
+                return
+        platform.rules.append(Rule(name, head, steps if len(steps) == len(read) else None, span))
+
+    def lacks_operand(self, span: Span, name: str, rule: str, operand: str) -> None:
+        message = f"{rule} uses the operand {operand}, which it does not have"
+        self.report("error", span, "rule-operand", message, "correct the number, or add the operand", name)
+
+
+def _is_coordinate(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) < 1e9
+
+
+def _duration(value: Any, default: float) -> float:
+    return float(value) if type(value) in (int, float) and 0 <= value < 1e18 else default
+
+
+def _signature(types: list[str]) -> Signature:
+    kinds = [item.rpartition(":")[2] for item in types]
+    qubits, bits = kinds.count("qubit"), kinds.count("bit") + kinds.count("bool")
+    parameters_last = all(kind == "qubit" for kind in kinds[:qubits])
+    return Signature(qubits, len(kinds) - qubits - bits, bits, types.count("i:qubit"), parameters_last)

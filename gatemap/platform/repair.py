@@ -1,0 +1,112 @@
+"""Saying what a wrong rule computes, and finding the one change that would mend it."""
+
+import json
+from collections.abc import Iterator
+from itertools import permutations
+
+from gatemap.diagnostics import Diagnostic, quote
+from gatemap.gatefile.entry import Entry, describe_operator
+from gatemap.gates.matrices import Matrix, dagger, equivalent, multiply_out, qubit_count, strip_controls
+from gatemap.gates.naming import is_move
+from gatemap.gates.operator import Operator
+from gatemap.platform.effects import Effect, Primitive, Unjudgeable, effect_of
+from gatemap.platform.judge import Judge, Misuse, Wiring, wiring_of
+from gatemap.platform.model import Rule, RuleStep
+
+# Past these, a search for one change would take seconds, and a lone slip is unlikely to be all that is wrong.
+_MOST_STEPS = 200
+_MOST_WIRES = 4
+
+
+def wrong_rule(judge: Judge, rule: Rule) -> Diagnostic:
+    verdict = judge.verdict(rule)
+    what = f"rule {quote(str(rule))}" if rule.overrides else f"the decomposition of {quote(rule.name)}"
+    hint = "correct the rule"
+    if verdict.effect is None:
+        message = f"{what} cannot be right: {verdict.reason}"
+    elif is_move(rule.name):
+        message = f"{what} is no move: it computes {describe_effect(verdict.effect)}"
+    else:
+        width = qubit_count(verdict.effect.matrix)
+        claimed = judge.claimed_effect(rule, width, verdict.sample)
+        assert claimed
+        message = f"{what} computes {describe_effect(verdict.effect)}, not {describe_effect(claimed)}"
+        hint = _one_change(judge, rule, claimed, width) or "no change of a single step mends it"
+    return judge.platform.diagnostic("warning", rule.span, "wrong-rule", message, hint, rule.name)
+
+
+def describe_effect(effect: Effect) -> str:
+    if effect.kind != "unitary":
+        return "a " + Entry.of("", effect.kind, Operator(matrix=effect.matrix)).describe()
+    controls, targets, matrix = strip_controls(effect.matrix, ignore_phase=True)
+    text = describe_operator(Operator(controls=len(controls), matrix=matrix))
+    order = controls + targets
+    return text if order == sorted(order) else f"{text} on operands {','.join(map(str, order))}"
+
+
+def _one_change(judge: Judge, rule: Rule, claimed: Effect, width: int) -> str | None:
+    steps = rule.steps or ()
+    if len(steps) > _MOST_STEPS or width > _MOST_WIRES or rule.parameters:
+        return None
+    wiring = wiring_of(rule)
+    parts = judge.expand(rule, wiring)
+    unitary = claimed.kind == "unitary" and all(p.kind == "unitary" for part in parts for p in part)
+    options = [(step, part, _matrix(part, width)) for step, part in _candidates(judge, rule, wiring, width)]
+
+    def replacements(start: int, stop: int) -> Iterator[RuleStep | None]:
+        before = [primitive for part in parts[:start] for primitive in part]
+        after = [primitive for part in parts[stop:] for primitive in part]
+        needed = dagger(_matrix(after, width)) @ claimed.matrix @ dagger(_matrix(before, width))
+        for step, part, matrix in options:
+            if unitary and all(p.kind == "unitary" for p in part):
+                fits = equivalent(matrix, needed)
+            else:
+                fits = not unitary and _same(before + part + after, claimed, width)
+            if fits:
+                yield step
+
+    def changes() -> Iterator[tuple[RuleStep | None, str]]:
+        for index, old in enumerate(steps):
+            which = f"step {index + 1}, {json.dumps(str(old))}"
+            for step in replacements(index, index + 1):
+                yield (
+                    step,
+                    f"remove {which}" if step is None else f"change {which}, to {json.dumps(str(step))}",
+                )
+        for index in range(len(steps) + 1):
+            for step in replacements(index, index):
+                yield step, f"insert {json.dumps(str(step))} as step {index + 1}"
+
+    def needs_a_rule(change: tuple[RuleStep | None, str]) -> bool:
+        return change[0] is not None and change[0].name not in judge.platform.instructions_by_name
+
+    return min(changes(), key=needs_a_rule, default=(None, None))[1]
+
+
+def _matrix(primitives: list[Primitive], width: int) -> Matrix:
+    return multiply_out(((p.operator.matrix, p.wires) for p in primitives), width)
+
+
+def _same(primitives: list[Primitive], claimed: Effect, width: int) -> bool:
+    try:
+        return effect_of(primitives, width).same_outcome(claimed)
+    except Unjudgeable:
+        return False
+
+
+def _candidates(
+    judge: Judge, rule: Rule, wiring: Wiring, width: int
+) -> Iterator[tuple[RuleStep | None, list[Primitive]]]:
+    """No step at all, and then each of the platform's other gates on the rule's operands."""
+    yield None, []
+    operands = [operand for operand, wire in wiring.items() if wire < width]
+    for name in judge.platform.names:
+        for count in range(1, len(operands) + 1) if name != rule.name else ():
+            for chosen in permutations(operands, count):
+                try:
+                    claim = judge.claim(name, tuple(wiring[operand] for operand in chosen), ())
+                except (Misuse, Unjudgeable):
+                    break
+                called = judge.platform.rule_for(name, chosen)
+                if claim and not (called and judge.unsound_part(called)):
+                    yield RuleStep(name, chosen), [claim]

@@ -1,0 +1,54 @@
+"""Which rules call which: cycles, depth, and the size of a rule before it is expanded."""
+
+from gatemap import limits
+from gatemap.diagnostics import Diagnostic, quote
+from gatemap.platform.model import Platform, Rule
+
+
+def graph_errors(platform: Platform) -> list[Diagnostic]:
+    """Errors for rules that cannot be expanded. Such rules lose their steps, so that nothing tries."""
+    errors: list[Diagnostic] = []
+    deepest, most = limits.nesting(), limits.RULE_STEPS.value
+    # For each rule: its steps and its depth when expanded, or None if it cannot be.
+    extents: dict[Rule, tuple[int, int] | None] = {}
+
+    def refuse(rule: Rule, code: str, message: str, hint: str) -> None:
+        errors.append(platform.diagnostic("error", rule.span, code, message, hint, rule.name))
+
+    def measure(rule: Rule, callers: list[Rule]) -> tuple[int, int] | None:
+        if rule in extents:
+            return extents[rule]
+        if rule in callers:
+            cycle = " → ".join(caller.name for caller in (*callers[callers.index(rule) :], rule))
+            hint = "make one of them end in instructions"
+            refuse(rule, "rule-cycle", f"rule {quote(str(rule))} never ends: {cycle}", hint)
+            return None
+        size, depth = 0, 0
+        for step in rule.steps or ():
+            called = platform.rule_called_by(rule, step)
+            extent = (
+                (1, deepest)
+                if len(callers) > deepest
+                else measure(called, [*callers, rule])
+                if called
+                else (1, 0)
+            )
+            if extent is None:
+                extents[rule] = None
+                return None
+            size, depth = size + max(extent[0], 1), max(depth, extent[1] + 1)
+        extents[rule] = (size, depth)
+        if size > most or depth > deepest:
+            refuse(
+                rule,
+                *(limits.RULE_STEPS if size > most else limits.NESTING).complaint(f"rule {quote(str(rule))}"),
+            )
+            extents[rule] = None
+        return extents[rule]
+
+    for rule in platform.rules:
+        measure(rule, [])
+    for rule, extent in extents.items():
+        if extent is None:
+            rule.steps = None
+    return errors

@@ -1,0 +1,96 @@
+"""Reading the two notations for the steps of a rule."""
+
+import re
+
+from gatemap.diagnostics import GatemapError
+from gatemap.gatefile.entry import SAMPLE_PARAMETERS
+from gatemap.platform.model import Operand, RuleStep
+from gatemap.source import Source
+from gatemap.syntax.dialects import CQASM1
+from gatemap.syntax.evaluation import Evaluator
+from gatemap.syntax.expressions import ExpressionParser
+from gatemap.syntax.lexer import Tokens
+from gatemap.syntax.values import Wires
+
+_OPERAND = re.compile(r"([%q])([0-9]{1,9})")
+_QUBIT_NUMBERS = range(10**9)
+
+
+def split_key(text: str) -> tuple[str, list[str]]:
+    """A name and its operands. OpenQL ignores letter case, and takes a comma for a space."""
+    name, *operands = text.lower().replace(",", " ").split() or [""]
+    return name, operands
+
+
+def read_operands(words: list[str]) -> tuple[Operand, ...] | None:
+    matches = [_OPERAND.fullmatch(word) for word in words]
+    operands = tuple(Operand(int(match[2]), match[1] == "q") for match in matches if match)
+    return operands if len(operands) == len(words) else None
+
+
+def read_macro_step(text: str) -> RuleStep | None:
+    """A step of gate_decomposition, such as `cz %0,%1`."""
+    name, words = split_key(text)
+    if name in ("wait", "skip"):
+        words = [word for word in words if not word.isdigit()]
+    operands = read_operands(words)
+    return RuleStep(name, operands) if name and operands is not None else None
+
+
+class MissingOperand(Exception):
+    """A decomposition uses `op(n)` past the instruction's last operand."""
+
+
+def read_cqasm_steps(text: str, operands: list[Operand | str]) -> tuple[RuleStep, ...] | None:
+    """The steps of an instruction's own decomposition, or None if it is more than a list of gates.
+
+    `operands` has an Operand for each qubit of the prototype, and the type of each other operand.
+    """
+    tokens = Tokens(Source(text), "#", keeps_newlines=True, folds_case=True)
+    parser = ExpressionParser(tokens, CQASM1)
+    evaluator = Evaluator(tokens.source, CQASM1, lambda _: None)
+    scopes = [_scope(operands, sample) for sample in SAMPLE_PARAMETERS]
+    steps = []
+    try:
+        while tokens.kind != "end":
+            if tokens.text in ("\n", ";", "|", "{", "}"):
+                tokens.take()
+                continue
+            name = tokens.name()
+            if name in ("if", "cond", "for", "foreach", "while", "repeat", "set", "var", "c"):
+                return None
+            has_operands = tokens.text not in ("\n", ";", "|", "}", "")
+            given = tokens.separated(lambda: parser.expression(stop_at_bar=True)) if has_operands else []
+            samples = [[evaluator.value(item, scope) for item in given] for scope in scopes]
+            wires = [value for value in samples[0] if isinstance(value, Wires) and value.kind == "qubit"]
+            numbers = tuple(
+                tuple(float(v) for v in values if isinstance(v, int | float)) for values in samples
+            )
+            qubits = [[_operand(number) for number in wire.numbers[:1000]] for wire in wires]
+            rows = zip(*qubits, strict=True) if qubits else [()]
+            steps += [RuleStep(name, tuple(row), numbers if numbers[0] else ()) for row in rows]
+    except (GatemapError, ValueError, OverflowError):
+        return None
+    return tuple(steps)
+
+
+def _operand(number: int) -> Operand:
+    return Operand(number, True) if number >= 0 else Operand(~number)
+
+
+def _scope(operands: list[Operand | str], sample: tuple[float, ...]) -> dict[str, object]:
+    values: list[object] = []
+    numbers = iter(sample)
+    for operand in operands:
+        if isinstance(operand, Operand):
+            values.append(Wires("qubit", [operand.number if operand.fixed else ~operand.number], True))
+        else:
+            values.append(Wires("bit", [0], True) if operand == "bit" else next(numbers, 0.0))
+
+    def op(index: int) -> object:
+        if not 0 <= index < len(values):
+            raise MissingOperand(index)
+        return values[index]
+
+    registers = {"q": Wires("qubit", _QUBIT_NUMBERS), "b": Wires("bit", _QUBIT_NUMBERS)}
+    return {"op": op, "bit": lambda _: Wires("bit", [0], True), **registers}

@@ -1,0 +1,77 @@
+"""Each language's own arithmetic."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Dialect:
+    name: str
+    # How tightly each binary operator binds. Only the power operator groups to the right.
+    precedence: Mapping[str, int]
+    power: str
+    functions: Mapping[str, Callable[..., Any]]
+    constants: Mapping[str, float]
+    # Whether -2**2 is 4.
+    sign_before_power: bool = False
+    # Whether 1/2 is 0.
+    integer_division: bool = False
+    # Whether an integer to an integer power stays an integer.
+    integer_power: bool = False
+    # Whether there are casts, sets, stepped ranges and negative indices.
+    openqasm3_forms: bool = False
+
+
+def _levels(*levels: str) -> dict[str, int]:
+    return {operator: rank for rank, level in enumerate(levels, 1) for operator in level.split()}
+
+
+def _from_math(names: str) -> dict[str, Callable[..., Any]]:
+    return {name: getattr(math, name) for name in names.split()}
+
+
+_TRIGONOMETRY = _from_math("sin cos tan asin acos atan exp sqrt")
+_SCIENTIFIC = _TRIGONOMETRY | _from_math("log sinh cosh tanh asinh acosh atanh") | {"abs": abs}
+_C_LEVELS = ("||", "^^", "&&", "|", "^", "&", "== !=", "< <= > >=", "<< >>", "+ -")
+
+OPENQASM2 = Dialect(
+    "OpenQASM 2", _levels("+ -", "* /", "^"), "^", _TRIGONOMETRY | {"ln": math.log}, {"pi": math.pi}
+)
+
+OPENQASM3 = Dialect(
+    "OpenQASM 3",
+    _levels("++", "||", "&&", *_C_LEVELS[3:], "* / %", "**"),
+    "**",
+    _SCIENTIFIC
+    | _from_math("log2 log10 pow")
+    | {"arcsin": math.asin, "arccos": math.acos, "arctan": math.atan, "ln": math.log}
+    | {"floor": lambda x: float(math.floor(x)), "popcount": int.bit_count}
+    | dict.fromkeys(("ceiling", "ceil"), lambda x: float(math.ceil(x)))
+    | {"mod": lambda a, b: type(a + b)(math.fmod(a, b))},
+    {"pi": math.pi, "π": math.pi, "tau": math.tau, "τ": math.tau, "euler": math.e, "ℇ": math.e}
+    | {"true": True, "false": False},
+    integer_division=True,
+    integer_power=True,
+    openqasm3_forms=True,
+)
+
+CQASM1 = Dialect(
+    "cQASM 1",
+    _levels(*_C_LEVELS, "* / // %", "**"),
+    "**",
+    _SCIENTIFIC,
+    {"pi": math.pi, "eu": math.e, "true": True, "false": False},
+    sign_before_power=True,
+)
+
+CQASM3 = Dialect(
+    "cQASM 3",
+    _levels(*_C_LEVELS, "* / %", "**"),
+    "**",
+    _SCIENTIFIC,
+    {"pi": math.pi, "tau": math.tau, "eu": math.e, "true": True, "false": False},
+    sign_before_power=True,
+    integer_division=True,
+)

@@ -1,0 +1,1 @@
+"""Exact decompositions of operators into simpler ones."""

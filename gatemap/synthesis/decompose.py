@@ -1,0 +1,84 @@
+"""One step of decomposition for any operator, and as many steps as a target needs."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from gatemap import limits
+from gatemap.diagnostics import error, quote
+from gatemap.gates.matrices import equal, strip_controls
+from gatemap.gates.operator import CX, SWAP, Operator, Step, standard
+from gatemap.gates.table import TYPES
+from gatemap.synthesis.controlled import controlled_steps
+from gatemap.synthesis.two_qubit import two_qubit_steps
+from gatemap.synthesis.wide import controlled_wide_steps, diagonal_steps, is_diagonal, unitary_steps
+
+
+def is_elementary(operator: Operator) -> bool:
+    return operator is CX or operator.width == 1
+
+
+def decompose(operator: Operator) -> list[Step]:
+    """Simpler gates whose product is the operator, up to a global phase. They end in `is_elementary` ones."""
+    controls, matrix = operator.controls, operator.matrix
+    if operator.targets == 1:
+        return controlled_steps(operator)
+    if equal(matrix, SWAP.matrix, 1e-13):
+        turn = (CX, (controls + 1, controls))
+        return [
+            turn,
+            (Operator(TYPES["x"], (), controls + 1) if controls else CX, tuple(range(controls + 2))),
+            turn,
+        ]
+    if not controls and operator.type and operator.type.recipe:
+        return [
+            (standard(name, *angles), qubits)
+            for name, qubits, *angles in operator.type.recipe(*operator.parameters)
+        ]
+    inner, targets, submatrix = strip_controls(matrix, ignore_phase=not controls)
+    if inner:
+        qubits = (*range(controls), *(controls + qubit for qubit in inner + targets))
+        return [(Operator(controls=controls + len(inner), matrix=submatrix), qubits)]
+    if controls:
+        return controlled_wide_steps(operator)
+    if operator.targets == 2:
+        return two_qubit_steps(matrix)
+    return diagonal_steps(np.angle(matrix.diagonal())) if is_diagonal(matrix) else unitary_steps(matrix)
+
+
+class Expander:
+    """Decomposes operators until `accepts` holds, and remembers each decomposition in `rules`."""
+
+    def __init__(self, accepts: Callable[[Operator], bool] = is_elementary) -> None:
+        self.accepts = accepts
+        self.rules: dict[Operator, list[Step]] = {}
+        self._shared: dict[object, Operator] = {}
+        self._sizes: dict[Operator, int] = {}
+        self._flat: dict[Operator, list[Step]] = {}
+
+    def size(self, operator: Operator) -> int:
+        """How many gates `expand` would give."""
+        if operator not in self._sizes:
+            if self.accepts(operator):
+                return 1
+            self.rules[operator] = [(self._share(part), qubits) for part, qubits in decompose(operator)]
+            self._sizes[operator] = sum(self.size(part) for part, _ in self.rules[operator])
+        return self._sizes[operator]
+
+    def expand(self, operator: Operator) -> list[Step]:
+        if operator not in self._flat:
+            if self.accepts(operator):
+                return [(operator, tuple(range(operator.width)))]
+            if self.size(operator) > limits.INSTRUCTIONS.value:
+                raise error(*limits.INSTRUCTIONS.complaint(f"gate {quote(operator.name)}, once decomposed,"))
+            self._flat[operator] = [
+                (leaf, tuple(qubits[i] for i in places))
+                for part, qubits in self.rules[operator]
+                for leaf, places in self.expand(part)
+            ]
+        return self._flat[operator]
+
+    def _share(self, operator: Operator) -> Operator:
+        if operator.type is None or operator is CX:
+            return operator
+        return self._shared.setdefault((operator.type, operator.parameters, operator.controls), operator)

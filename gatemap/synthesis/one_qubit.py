@@ -1,0 +1,201 @@
+"""The shortest way to make a one-qubit gate from a given set."""
+
+import math
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+import numpy as np
+
+from gatemap.gates.bloch import Real, generate, rotation_keys, rotation_of
+from gatemap.gates.matrices import ROUNDING, Matrix, euler_angles, wrap
+from gatemap.gates.operator import Operator
+from gatemap.gates.recognition import fit
+from gatemap.gates.table import TYPES
+
+_AXES = {"rx": 0, "ry": 1, "rz": 2, "p": 2}
+_CLOSE = 3 * ROUNDING
+# Products of fixed gates to list: a few where a rotation can do the rest, else enough to meet in the middle.
+_SHORT_LIST, _LONG_LIST = 60, 8000
+
+Rows = list[list[float]]
+_Words = dict[bytes, tuple[Real, tuple[int, ...]]]
+
+
+def _heading(vector: Iterable[float], axis: int) -> float:
+    """The angle of a vector about a coordinate axis."""
+    parts = tuple(vector)
+    return math.atan2(parts[(axis + 2) % 3], parts[(axis + 1) % 3])
+
+
+def _tilt(rotation: Rows, axis: int) -> float:
+    """How far a rotation moves a coordinate axis."""
+    row = rotation[axis]
+    return math.atan2(math.hypot(row[(axis + 1) % 3], row[(axis + 2) % 3]), row[axis])
+
+
+def _column(rotation: Rows, axis: int) -> list[float]:
+    return [row[axis] for row in rotation]
+
+
+def _about(axis: int, angle: float) -> Rows:
+    rows = [[0.0] * 3 for _ in range(3)]
+    i, j = (axis + 1) % 3, (axis + 2) % 3
+    rows[axis][axis] = 1.0
+    rows[i][i] = rows[j][j] = math.cos(angle)
+    rows[j][i], rows[i][j] = math.sin(angle), -math.sin(angle)
+    return rows
+
+
+def _tidy(angle: float) -> float:
+    eighths = round(angle / (math.pi / 8))
+    return wrap(eighths * math.pi / 8 if abs(angle - eighths * math.pi / 8) < ROUNDING else angle)
+
+
+class OneQubitSet:
+    """`gates` are fixed operators, and operators without parameters that stand for their whole type."""
+
+    def __init__(self, gates: Iterable[Operator]) -> None:
+        self._fixed: list[Operator] = []
+        self._turns: dict[int, Operator] = {}
+        self._general: Operator | None = None
+        self._halvings: Operator | None = None
+        for gate in gates:
+            if gate.type is None or not gate.type.parameters:
+                self._fixed.append(gate)
+            elif gate.type.name in _AXES:
+                self._turns.setdefault(_AXES[gate.type.name], gate)
+            elif gate.type.name == "u3":
+                self._general = gate
+            else:
+                self._halvings = gate
+                self._fixed += [Operator(gate.type, (float(k),), 0, gate.label) for k in range(5)]
+        self._rotations = [rotation_of(gate.matrix) for gate in self._fixed]
+        self._instances: dict[tuple[int, float], Operator] = {}
+
+    @cached_property
+    def _short_words(self) -> _Words:
+        return generate(self._rotations, _SHORT_LIST)
+
+    @cached_property
+    def _long_words(self) -> tuple[_Words, Real, list[tuple[int, ...]]]:
+        words = generate(self._rotations, _LONG_LIST)
+        return (
+            words,
+            np.array([rotation for rotation, _ in words.values()]),
+            [word for _, word in words.values()],
+        )
+
+    @cached_property
+    def _quarter_turns(self) -> dict[int, tuple[Real, tuple[int, ...]]]:
+        """For each axis with a rotation, the shortest fixed product that moves it to the equator."""
+        words = list(self._short_words.values())
+        found = {
+            axis: next((w for w in words if abs(w[0][axis, axis]) < 1e-12), None) for axis in self._turns
+        }
+        return {axis: word for axis, word in found.items() if word}
+
+    @cached_property
+    def _fixed_by_tilt(self) -> dict[tuple[int, int], list[tuple[Operator, Rows]]]:
+        found: dict[tuple[int, int], list[tuple[Operator, Rows]]] = {}
+        for gate, rotation in zip(self._fixed, self._rotations, strict=True):
+            for axis in self._turns:
+                rows = rotation.tolist()
+                found.setdefault((axis, round(_tilt(rows, axis) * 1e4)), []).append((gate, rows))
+        return found
+
+    @property
+    def is_universal(self) -> bool:
+        """Whether it makes every one-qubit gate exactly."""
+        return bool(self._general or len(self._turns) > 1 or self._quarter_turns)
+
+    def make(self, matrix: Matrix) -> list[Operator] | None:
+        """Gates, in time order, that equal the matrix up to a global phase, or None."""
+        rotation = rotation_of(matrix)
+        best = self._look_up(self._short_words, rotation)
+        if best is not None and len(best) < 2:
+            return best
+        if self._halvings and (k := fit(TYPES["phase_k"], matrix, True, ROUNDING)):
+            return [Operator(self._halvings.type, k, 0, self._halvings.label)]
+        for gates in self._with_rotations(rotation.tolist()):
+            if best is None or len(gates) < len(best):
+                best = gates
+            if len(best) < 2:
+                return best
+        if self._general:
+            return [Operator(self._general.type, euler_angles(matrix)[:3], 0, self._general.label)]
+        return best if best is not None else self._search(rotation)
+
+    def _look_up(self, words: _Words, rotation: Real) -> list[Operator] | None:
+        found = words.get(rotation_keys(rotation)[0])
+        if found is None or abs(found[0] - rotation).max() > _CLOSE:
+            return None
+        return [self._fixed[letter] for letter in found[1]]
+
+    def _search(self, rotation: Real) -> list[Operator] | None:
+        words, rotations, spellings = self._long_words
+        if found := self._look_up(words, rotation):
+            return found
+        rests = rotation @ rotations.transpose(0, 2, 1)
+        meetings = (
+            [self._fixed[letter] for letter in first] + second
+            for key, rest, first in zip(rotation_keys(rests), rests, spellings, strict=True)
+            if key in words and (second := self._look_up(words, rest)) is not None
+        )
+        return next(meetings, None)
+
+    def _turn(self, axis: int, angle: float) -> list[Operator]:
+        angle = _tidy(angle)
+        if angle and (axis, angle) not in self._instances:
+            family = self._turns[axis]
+            if len(self._instances) > 10_000:
+                self._instances.clear()
+            self._instances[axis, angle] = Operator(family.type, (angle,), 0, family.label)
+        return [self._instances[axis, angle]] if angle else []
+
+    def _with_rotations(self, wanted: Rows) -> Iterator[list[Operator]]:
+        """Each way to put two rotations about one axis around gates that tilt that axis just enough."""
+        tilts = {axis: _tilt(wanted, axis) for axis in self._turns}
+        for axis, tilt in tilts.items():
+            if tilt < ROUNDING:
+                yield self._turn(axis, _heading(_column(wanted, (axis + 1) % 3), axis))
+                return
+        shortest = 9
+        for axis, tilt in tilts.items():
+            for gates, middle in self._middles(axis, tilt):
+                before, after = self._outer_angles(wanted, middle, axis, tilt)
+                length = len(gates) + (abs(wrap(before)) > ROUNDING) + (abs(wrap(after)) > ROUNDING)
+                if length < shortest:
+                    shortest = length
+                    yield self._turn(axis, before) + gates + self._turn(axis, after)
+                    if length < 3:
+                        return
+
+    def _middles(self, axis: int, tilt: float) -> Iterator[tuple[list[Operator], Rows]]:
+        for gate, rows in self._fixed_by_tilt.get((axis, round(tilt * 1e4)), ()):
+            if abs(_tilt(rows, axis) - tilt) < ROUNDING:
+                yield [gate], rows
+        for angle in (tilt, -tilt):
+            for other in self._turns:
+                if other != axis:
+                    yield self._turn(other, angle), _about(other, angle)
+            if len(self._turns) == 1 and axis in self._quarter_turns:
+                quarter, word = self._quarter_turns[axis]
+                gates = [self._fixed[letter] for letter in word]
+                between = angle + _heading(quarter[axis], axis) - _heading(quarter[:, axis], axis)
+                yield (
+                    gates + self._turn(axis, between) + gates,
+                    (quarter @ _about(axis, between) @ quarter).tolist(),
+                )
+
+    @staticmethod
+    def _outer_angles(wanted: Rows, middle: Rows, axis: int, tilt: float) -> tuple[float, float]:
+        i = (axis + 1) % 3
+        if tilt > math.pi - ROUNDING:
+            return 0.0, _heading(_column(wanted, i), axis) - _heading(_column(middle, i), axis)
+        after = _heading(_column(wanted, axis), axis) - _heading(_column(middle, axis), axis)
+        # Solving for the first angle from the second keeps their errors from adding up at a small tilt.
+        x, y, z = (
+            sum(a * b for a, b in zip(row, _column(wanted, i), strict=True)) for row in _about(axis, -after)
+        )
+        before = _heading((x * p + y * q + z * r for p, q, r in zip(*middle, strict=True)), axis)
+        return before, after

@@ -1,0 +1,142 @@
+"""Two-qubit gates with the fewest CNOTs, by the KAK decomposition."""
+
+import math
+from functools import cache
+from itertools import product
+
+import numpy as np
+
+from gatemap.gates.bloch import is_clifford
+from gatemap.gates.matrices import (
+    ROUNDING,
+    Matrix,
+    dagger,
+    eigenbasis,
+    equivalent,
+    matrix_of,
+    multiply_out,
+    tensor,
+)
+from gatemap.gates.operator import CX, Operator, Step, standard
+
+Coordinates = tuple[float, float, float]
+
+# In this basis the products of one-qubit gates are the real orthogonal matrices.
+_MAGIC = matrix_of([1, 1j, 0, 0], [0, 0, 1j, 1], [0, 0, 1j, -1], [1, -1j, 0, 0]) * math.sqrt(0.5)
+_UNMAGIC = dagger(_MAGIC)
+_QUARTER = math.pi / 4
+_ZERO = ROUNDING / 2
+
+
+def matrix_of_steps(steps: list[Step], width: int = 2) -> Matrix:
+    return multiply_out(((operator.matrix, qubits) for operator, qubits in steps), width)
+
+
+def _special_magic(matrix: Matrix) -> Matrix:
+    special: Matrix = _UNMAGIC @ matrix @ _MAGIC / complex(np.linalg.det(matrix)) ** 0.25
+    return special
+
+
+def coordinates(matrix: Matrix) -> Coordinates:
+    """a, b and c in [-π/4, π/4] such that one-qubit gates turn the matrix into exp(i(aXX + bYY + cZZ))."""
+    magic = _special_magic(matrix)
+    p, q, r, _ = (np.angle(np.linalg.eigvals(magic.T @ magic)) / 4).tolist()
+    a, b, c = sorted((math.remainder(x, 2 * _QUARTER) for x in (p + r, q + r, p + q)), key=abs, reverse=True)
+    return a, b, c
+
+
+def cnot_count(point: Coordinates, then_swap: bool = False) -> int:
+    """The fewest CNOTs for the gate at these coordinates, or for that gate and a swap."""
+    small, middle, large = sorted(_QUARTER - abs(x) if then_swap else abs(x) for x in point)
+    if small > _ZERO:
+        return 3
+    if middle > _ZERO:
+        return 2
+    return 0 if large <= _ZERO else 1 if large >= _QUARTER - _ZERO else 2
+
+
+def split_local(matrix: Matrix) -> list[Step] | None:
+    """A gate on each qubit with this product, if there are such gates."""
+    blocks = matrix.reshape(2, 2, 2, 2).transpose(0, 2, 1, 3).reshape(4, 4)
+    row, column = divmod(int(abs(blocks).argmax()), 4)
+    factors = []
+    for a, b, c, d in (blocks[:, column].tolist(), blocks[row].tolist()):
+        unit = (a * d - b * c) ** 0.5
+        if abs(unit) < 0.1:
+            return None
+        # Rebuilding from one row gives an exact unitary.
+        a, b = a / unit, b / unit
+        factors.append(matrix_of([a, b], [-b.conjugate(), a.conjugate()]) / math.hypot(abs(a), abs(b)))
+    if not equivalent(tensor(*factors), matrix, 4 * ROUNDING):
+        return None
+    return [(Operator(matrix=factor), (qubit,)) for qubit, factor in enumerate(factors)]
+
+
+def dress(core: list[Step], matrix: Matrix) -> list[Step] | None:
+    """`core` between one-qubit gates that make it equal to `matrix`, if any do."""
+    core_matrix = matrix_of_steps(core)
+    if after := split_local(matrix @ dagger(core_matrix)):
+        return core + after
+    wanted, given = _special_magic(matrix), _special_magic(core_matrix)
+    wanted_phases, wanted_axes = eigenbasis(wanted.T @ wanted)
+    given_phases, given_axes = eigenbasis(given.T @ given)
+    for sign in (1, -1):
+        gaps = abs(np.exp(1j * wanted_phases)[:, None] - sign * np.exp(1j * given_phases))
+        order = []
+        for row in gaps:
+            order.append(int(row.argmin()))
+            if row[order[-1]] > 10 * ROUNDING:
+                break
+            gaps[:, order[-1]] = math.inf
+        else:
+            matched = given_axes[:, order]
+            if np.linalg.det(matched.real) * np.linalg.det(wanted_axes.real) < 0:
+                matched[:, 0] *= -1
+            first = _MAGIC @ matched @ wanted_axes.T @ _UNMAGIC
+            before, after = split_local(first), split_local(matrix @ dagger(core_matrix @ first))
+            if before and after:
+                return before + core + after
+    return None
+
+
+@cache
+def _clifford_cores() -> list[tuple[list[Step], Matrix]]:
+    """One circuit for each of the 20 classes of Clifford gates that differ only in final one-qubit gates."""
+    forth, back = (CX, (0, 1)), (CX, (1, 0))
+    cores: list[list[Step]] = [[]]
+    for entanglers in ([forth], [forth, back]):
+        for names in product(("", "h", "sx"), ("", "h", "s")):
+            cores.append(
+                [*((standard(name), (qubit,)) for qubit, name in enumerate(names) if name), *entanglers]
+            )
+    cores.append([forth, back, forth])
+    return [(core, dagger(matrix_of_steps(core))) for core in cores]
+
+
+def clifford_steps(matrix: Matrix) -> list[Step] | None:
+    """The fewest CNOTs with Clifford gates around them, if the matrix is a Clifford gate."""
+    for core, inverse in _clifford_cores() if is_clifford(matrix) else ():
+        if after := split_local(matrix @ inverse):
+            return core + after
+    return None
+
+
+def _core(point: Coordinates, count: int) -> list[Step]:
+    a, b, c = point
+    if count < 2:
+        return [(CX, (0, 1))] * count
+    if count == 2:
+        return [(CX, (0, 1)), (standard("rx", 2 * a), (0,)), (standard("rz", 2 * b), (1,)), (CX, (0, 1))]
+    first, second, third = (2 * x - math.pi / 2 for x in point)
+    turns: list[Step] = [(standard("rz", first), (0,)), (standard("ry", second), (1,))]
+    return [(CX, (1, 0)), *turns, (CX, (0, 1)), (standard("ry", third), (1,)), (CX, (1, 0))]
+
+
+def two_qubit_steps(matrix: Matrix) -> list[Step]:
+    """One-qubit gates and the fewest CNOTs that equal the matrix, up to a global phase."""
+    if steps := clifford_steps(matrix):
+        return steps
+    point = coordinates(matrix)
+    # A gate on the very edge of the tolerance gets a CNOT more.
+    attempts = (dress(_core(point, count), matrix) for count in range(cnot_count(point), 4))
+    return next(steps for steps in attempts if steps)

@@ -1,0 +1,78 @@
+"""Giving a meaning to a gate that a circuit only names."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from gatemap.diagnostics import did_you_mean, error, quote
+from gatemap.formats.options import ReadOptions
+from gatemap.gates.naming import Kind, is_move, non_gate
+from gatemap.gates.operator import Operator
+
+if TYPE_CHECKING:
+    from gatemap.platform.judge import Judge
+
+Bound = list[tuple[Kind, Operator, tuple[int, ...]]]
+
+
+class Names:
+    """A name means what the gate file says, else what the name says, else what the platform's rule does."""
+
+    def __init__(self, options: ReadOptions) -> None:
+        self.gates = options.gates
+        self.platform = options.platform
+
+    @cached_property
+    def _judge(self) -> "Judge":
+        from gatemap.platform.judge import Judge
+        from gatemap.platform.model import Platform
+        from gatemap.platform.topology import Topology
+        from gatemap.source import Source
+
+        return Judge(self.platform or Platform(Topology(1), [], [], Source("")), self.gates)
+
+    def canonical(self, name: str) -> str:
+        return self.platform.by_cqasm_name.get(name.lower(), name.lower()) if self.platform else name.lower()
+
+    def is_declared(self, name: str) -> bool:
+        """Whether the gate file or the platform has the name."""
+        name = self.canonical(name)
+        return name in (self.gates or ()) or name in (self.platform.names if self.platform else ())
+
+    def resolve(self, name: str, qubits: tuple[int, ...], parameters: tuple[float, ...]) -> Bound | None:
+        """What the call does, or None if nothing says. Its errors have no position."""
+        from gatemap.platform.effects import Unjudgeable
+        from gatemap.platform.judge import Misuse, wiring_of
+
+        name, judge = self.canonical(name), self._judge
+        try:
+            if claim := judge.claim(name, qubits, parameters):
+                return [claim]
+            own = (r for r in judge.platform.rules_by_name.get(name, ()) if r.fixed_qubits in (None, qubits))
+            rule = judge.platform.rule_on(name, qubits) or next(own, None)
+            if rule is None or parameters or rule.parameters or len(rule.operands) != len(qubits):
+                return None
+            if judge.verdict(rule).status == "wrong":
+                raise Misuse(f"the platform's rule for {quote(name)} is wrong")
+            wiring = wiring_of(rule)
+            steps = [primitive for step in judge.expand(rule, wiring) for primitive in step]
+        except Misuse as problem:
+            raise error("operands", str(problem), "correct the call, or the gate's definition") from None
+        except Unjudgeable as problem:
+            raise error(
+                "no-matrix", f"{quote(name)} cannot be used: {problem}", "check its operands"
+            ) from None
+        places = [*qubits, *(operand.number for operand in list(wiring)[len(qubits) :])]
+        return [(kind, operator, tuple(places[wire] for wire in wires)) for kind, operator, wires in steps]
+
+    def unknown(self, name: str, known: list[str]) -> tuple[str, str, str]:
+        """The code, message and hint for a name that has no meaning."""
+        remedy = "define it in a gate file, and pass that with --gates"
+        if is_move(name):
+            return "unknown-gate", f"{quote(name)} is a swap only when one operand is |0>", remedy
+        if kind := non_gate(name):
+            return "unknown-gate", f"{quote(name)} is {kind.what}, and has no matrix", remedy
+        return (
+            "unknown-gate",
+            f"unknown gate {quote(name)}",
+            did_you_mean(name, [*known, *(self.gates or ())], remedy),
+        )

@@ -1,0 +1,162 @@
+"""What every reader does while it builds a circuit."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from gatemap import limits
+from gatemap.circuit import (
+    ALWAYS,
+    NEVER,
+    Action,
+    Barrier,
+    Circuit,
+    Condition,
+    Conditional,
+    Gate,
+    Instruction,
+    Measure,
+    Prep,
+    Register,
+    action_of,
+    condition_of,
+    unused_name,
+)
+from gatemap.diagnostics import GatemapError, Severity, error, plural
+from gatemap.formats.binding import Bound
+from gatemap.gates.operator import standard
+from gatemap.source import Source
+from gatemap.syntax.values import Wires
+
+
+@contextmanager
+def located(source: Source, start: int, end: int) -> Iterator[None]:
+    """Give this position to errors that have none."""
+    try:
+        yield
+    except GatemapError as problem:
+        found = problem.diagnostics[0]
+        if found.file:
+            raise
+        raise source.error(start, found.code, found.message, found.hint, end - start) from None
+
+
+def broadcast(operands: Sequence[Wires]) -> Iterator[tuple[int, ...]]:
+    """The operands of each application: registers go in step, and a single qubit stays."""
+    sizes = {len(operand.numbers) for operand in operands if not operand.single}
+    if len(sizes) > 1:
+        message = f"these registers differ in size ({' and '.join(map(str, sorted(sizes)))})"
+        raise error("operands", message, "give registers of one size")
+    for i in range(max(sizes, default=1)):
+        row = tuple(operand.numbers[0 if operand.single else i] for operand in operands)
+        if len(set(row)) < len(row):
+            raise error("operands", "the same qubit is given twice", "a gate needs different qubits")
+        yield row
+
+
+def pair_up(qubits: Wires, bits: Wires) -> Iterator[tuple[int, int]]:
+    if len(qubits.numbers) != len(bits.numbers):
+        message = f"{plural(len(qubits.numbers), 'qubit')} cannot be measured into {plural(len(bits.numbers), 'bit')}"
+        raise error("operands", message, "give as many bits as qubits")
+    return zip(qubits.numbers, bits.numbers, strict=True)
+
+
+class Builder:
+    """Its errors have no position: call it inside `located`."""
+
+    def __init__(self, source: Source) -> None:
+        self.circuit = Circuit(source=source)
+        self.instructions = self.circuit.instructions
+        self.most_instructions = limits.INSTRUCTIONS.value
+        self._counts = {"qubit": 0, "bit": 0}
+        self._said: set[str] = set()
+        self._scratch: int | None = None
+
+    def declare(self, kind: str, name: str, size: int, scratch: bool = False) -> Wires:
+        start = self._counts[kind]
+        if size < 0:
+            raise error("operands", "a register cannot have a negative size", "give 1 or more")
+        if start + size > limits.QUBITS.value:
+            raise error(*limits.QUBITS.complaint("this register"))
+        self._counts[kind] += size
+        if size:
+            registers = self.circuit.qubit_registers if kind == "qubit" else self.circuit.bit_registers
+            registers.append(Register(name, size, scratch))
+        return Wires(kind, range(start, start + size))
+
+    def reserve(self, count: int) -> None:
+        """Refuse, before making them, instructions that would pass the limit."""
+        if len(self.instructions) + count > self.most_instructions:
+            raise error(*limits.INSTRUCTIONS.complaint("once this is expanded, the circuit"))
+
+    def remark(self, severity: Severity, line: int, code: str, message: str, hint: str = "") -> None:
+        """Say something once, however often it applies."""
+        if message not in self._said:
+            self._said.add(message)
+            self.circuit.diagnostics.append(self.circuit.diagnostic(severity, line, code, message, hint))
+
+    def drop(self, line: int, what: str) -> None:
+        self.remark("note", line, "dropped", f"{what} is dropped, since it does not change the state")
+
+    def add_bound(self, bound: Bound, line: int, bit: int | None = None) -> None:
+        """Add what a name resolved to. A measurement goes to `bit`."""
+        for kind, operator, qubits in bound:
+            if max(qubits) >= self._counts["qubit"]:
+                raise error("operands", f"the gate's rule acts on qubit {max(qubits)}", "declare more qubits")
+            if kind == "unitary":
+                self.instructions.append(Gate(operator, qubits, line))
+            elif kind == "prep":
+                self.instructions.append(Prep(qubits[0], operator, line))
+            elif bit is None:
+                raise error(
+                    "operands", "this gate is a measurement, and needs a bit", "use a measure statement"
+                )
+            else:
+                self.instructions.append(Measure(qubits[0], bit, operator, line))
+
+    def guard(self, condition: Condition, start: int, middle: int | None, line: int) -> None:
+        """Put the instructions from `start` under the condition, and those from `middle` under its opposite."""
+        if middle is None:
+            middle = len(self.instructions)
+        body, opposite = self.instructions[start:middle], self.instructions[middle:]
+        del self.instructions[start:]
+        read = set(condition.bits)
+        writers = [i for i, item in enumerate(body + opposite) if _written_bit(item) in read]
+        branches = [(condition, body), (~condition if opposite else NEVER, opposite)]
+        if writers == [len(body) - 1]:
+            branches.reverse()
+        elif writers and writers != [len(body) + len(opposite) - 1]:
+            latch = self.declare("bit", self._free_name("latch"), 1, scratch=True).numbers[0]
+            self.assign(latch, condition, line)
+            branches = [(Condition.equals([latch], 1), body), (Condition.equals([latch], 0), opposite)]
+        for holds, items in branches:
+            self.instructions += filter(None, (_under(holds, item) for item in items))
+
+    def assign(self, bit: int, value: Condition, line: int) -> None:
+        """Set a bit. The model writes bits only by measurement, so this goes through a scratch qubit."""
+        if self._scratch is None:
+            self._scratch = self.declare("qubit", self._free_name("scratch"), 1, scratch=True).numbers[0]
+            self.remark(
+                "note", line, "scratch-qubit", "one scratch qubit is added, to keep a classical value"
+            )
+        flip = _under(value, Gate(standard("x"), (self._scratch,), line))
+        self.instructions += filter(
+            None, (Prep(self._scratch, line=line), flip, Measure(self._scratch, bit, line=line))
+        )
+
+    def _free_name(self, wanted: str) -> str:
+        taken = [register.name for register in self.circuit.qubit_registers + self.circuit.bit_registers]
+        return unused_name(f"{wanted}{len(taken)}", taken)
+
+
+def _written_bit(instruction: Instruction) -> int | None:
+    action = action_of(instruction)
+    return action.bit if isinstance(action, Measure) else None
+
+
+def _under(condition: Condition, instruction: Instruction) -> Instruction | None:
+    action = action_of(instruction)
+    if isinstance(action, Barrier):
+        return action
+    both = condition & (condition_of(instruction) or ALWAYS)
+    assert isinstance(action, Action)
+    return None if both == NEVER else action if both == ALWAYS else Conditional(both, action)

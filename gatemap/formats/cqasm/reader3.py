@@ -1,0 +1,152 @@
+"""Reading cQASM 3."""
+
+import cmath
+import math
+from collections.abc import Callable
+
+from gatemap.circuit import Barrier, Circuit, Gate, Measure, Prep
+from gatemap.diagnostics import error, plural, quote
+from gatemap.formats.builder import broadcast, pair_up
+from gatemap.formats.cqasm.lines import LineReader
+from gatemap.formats.cqasm.writer3 import STANDARD_NAMES
+from gatemap.formats.modifiers import Body, controlled, raised, single
+from gatemap.formats.options import ReadOptions
+from gatemap.gates.matrices import dagger
+from gatemap.gates.operator import BASES, Operator, standard
+from gatemap.gates.recognition import recognise
+from gatemap.gates.table import NAMES
+from gatemap.source import Source
+from gatemap.syntax.dialects import CQASM3
+from gatemap.syntax.lexer import Tokens
+from gatemap.syntax.values import Wires
+
+# libqasm knows these beyond the standard gate set.
+_TABLE_NAMES = STANDARD_NAMES | {"CCNOT": "ccx", "CSWAP": "cswap", "CY": "cy", "CV": "csx", "ISWAP": "iswap"}
+_TABLE_NAMES |= {"SqrtSWAP": "sqswap", "SqrtISWAP": "sqrt_iswap"}
+
+
+def _frame(x: float, y: float, z: float) -> Operator:
+    """A basis whose first state points along this axis."""
+    if not (x or y or z):
+        raise error("operands", "the axis has length 0", "give a direction such as 1, 0, 0")
+    return standard("u3", math.atan2(math.hypot(x, y), z), math.atan2(y, x), 0.0)
+
+
+def _rn(x: float, y: float, z: float, turn: float, phase: float) -> Operator:
+    frame = _frame(x, y, z).matrix
+    return recognise(cmath.exp(1j * phase) * frame @ standard("rz", turn).matrix @ dagger(frame))
+
+
+_OWN_GATES: dict[str, tuple[int, Callable[..., Operator]]] = {
+    "Rn": (5, _rn),
+    "Y90": (0, lambda: standard("phased_u", math.pi / 2, 0.0, 0.0, math.pi / 4)),
+    "mY90": (0, lambda: standard("phased_u", -math.pi / 2, 0.0, 0.0, -math.pi / 4)),
+    "InvSqrtSWAP": (0, lambda: Operator(matrix=dagger(standard("sqswap").matrix))),
+}
+
+
+def read_cqasm3(source: Source, options: ReadOptions) -> Circuit:
+    return _Reader(source, options, Tokens(source, keeps_newlines=True), CQASM3).read()
+
+
+class _Reader(LineReader):
+    def statement(self) -> None:
+        tokens = self.tokens
+        start, word = tokens.start, tokens.name("a statement")
+        if word == "version":
+            self.version(3)
+        elif word in ("qubit", "bit"):
+            self.declare(word)
+        elif word == "asm":
+            raise error("unsupported", '"asm" is not supported', "write it as gates, or remove it")
+        elif word in ("reset", "init", "barrier", "wait"):
+            self.directive(word)
+        else:
+            is_measurement = tokens.text in ("[", "=")
+            tokens.seek(start)
+            self.measure() if is_measurement else self.gate()
+        self.skip_annotations()
+
+    def declare(self, kind: str) -> None:
+        size = None
+        if self.tokens.accept("["):
+            size = self.evaluator.integer(self.expressions.expression(), self.scope)
+            self.tokens.expect("]")
+        name = self.tokens.name()
+        self.bind(
+            name, self.builder.declare(kind, name, 1 if size is None else size)._replace(single=size is None)
+        )
+
+    def wires(self, kind: str = "qubit") -> Wires:
+        return self.evaluator.wires(self.expressions.reference(), self.scope, kind)
+
+    def numbers(self) -> tuple[float, ...]:
+        listed = self.tokens.separated(self.expressions.expression, ")") if self.tokens.accept("(") else []
+        return tuple(self.evaluator.number(item, self.scope) for item in listed)
+
+    def directive(self, word: str) -> None:
+        if word == "wait":
+            self.numbers()
+            self.builder.drop(self.line, "a wait")
+        qubits = tuple(dict.fromkeys(self.wires().numbers))
+        instructions = self.builder.instructions
+        if word == "barrier":
+            # cQASM 3 puts a barrier on each qubit. Those on one line belong together.
+            if instructions and isinstance(instructions[-1], Barrier) and instructions[-1].line == self.line:
+                qubits = tuple(dict.fromkeys(instructions.pop().qubits + qubits))
+            instructions.append(Barrier(qubits, self.line))
+        elif word != "wait":
+            instructions += (Prep(qubit, line=self.line) for qubit in qubits)
+
+    def measure(self) -> None:
+        bits = self.wires("bit")
+        self.tokens.expect("=")
+        if self.tokens.text not in ("measure", "measureX", "measureY", "measureZ"):
+            raise self.tokens.unexpected('"measure"')
+        basis, axis = BASES[self.tokens.take()[7:].lower() or "z"], self.numbers()
+        if len(axis) not in (0, 3):
+            raise error("operands", "the axis of a measurement has three numbers", "write measure(1, 0, 0)")
+        basis = _frame(*axis) if axis else basis
+        self.builder.instructions += (
+            Measure(q, bit, basis, self.line) for q, bit in pair_up(self.wires(), bits)
+        )
+
+    def gate(self) -> None:
+        tokens = self.tokens
+        modifiers = []
+        while tokens.text in ("inv", "pow", "ctrl"):
+            modifiers.append((tokens.take(), self.numbers()))
+            tokens.expect(".")
+        name, parameters = tokens.name("a gate"), self.numbers()
+        operands = tokens.separated(self.wires)
+        controls = sum(word == "ctrl" for word, _ in modifiers)
+        body = self.body(name, parameters, max(len(operands) - controls, 1))
+        for word, arguments in reversed(modifiers):
+            if len(arguments) != (word == "pow"):
+                raise error(
+                    "operands", f"{word} has the wrong number of arguments", "write pow(0.5).X, inv.X, ctrl.X"
+                )
+            exponent = arguments[0] if arguments else -1
+            body = controlled(body, 1) if word == "ctrl" else raised(body, exponent, self.options.for_drawing)
+        if body.width != len(operands):
+            message = f"{quote(name)} takes {plural(body.width, 'qubit')} here, not {len(operands)}"
+            raise error("operands", message, "correct the operands")
+        for qubits in broadcast([wires._replace(single=False) for wires in operands]):
+            self.builder.instructions += (
+                Gate(op, tuple(qubits[i] for i in places), self.line) for op, places in body.steps
+            )
+
+    def body(self, name: str, parameters: tuple[float, ...], width: int) -> Body:
+        if name not in (self.options.gates or ()) and (name in _TABLE_NAMES or name in _OWN_GATES):
+            known = _TABLE_NAMES.get(name, "")
+            count, make = _OWN_GATES.get(name) or (NAMES[known][0].parameters, lambda *p: standard(known, *p))
+            if len(parameters) != count:
+                message = f"{quote(name)} takes {plural(count, 'parameter')}, not {len(parameters)}"
+                raise error("operands", message, "correct them; a number has a decimal point, not a comma")
+            return single(make(*parameters))
+        bound = self.names.resolve(name, tuple(range(width)), parameters)
+        if bound is not None and all(kind == "unitary" and max(qubits) < width for kind, _, qubits in bound):
+            return Body([(operator, qubits) for _, operator, qubits in bound], width)
+        if self.options.for_drawing:
+            return single(Operator(None, parameters, label=name, targets=width))
+        raise error(*self.names.unknown(name, [*_TABLE_NAMES, *_OWN_GATES, "CRk"]))

@@ -1,0 +1,83 @@
+"""The list of languages, and telling them apart."""
+
+import re
+from collections.abc import Callable
+from importlib import import_module
+from typing import NamedTuple, cast
+
+from gatemap.circuit import Circuit
+from gatemap.diagnostics import did_you_mean, error, quote
+from gatemap.formats.options import ReadOptions, Written
+from gatemap.source import Source, require_content
+
+
+class Language(NamedTuple):
+    """The modules, under `gatemap.formats`, that have its `read_<name>` and `write_<name>`."""
+
+    reader: str
+    writer: str
+
+
+LANGUAGES = {
+    "openqasm2": Language("openqasm.reader", "openqasm.writer"),
+    "openqasm3": Language("openqasm.reader", "openqasm.writer"),
+    "cqasm1": Language("cqasm.reader1", "cqasm.writer1"),
+    "cqasm3": Language("cqasm.reader3", "cqasm.writer3"),
+    "qasm2circ": Language("qasm2circ.reader", "qasm2circ.writer"),
+}
+
+_LEAD = re.compile(r"(?:\s+|(?:#|//)[^\n]*|/\*.*?\*/)*+", re.DOTALL)
+_COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
+# How a file starts.
+_OPENINGS = (
+    (r"OPENQASM\s*2\b", "openqasm2"),
+    (r"OPENQASM\b", "openqasm3"),
+    (r"(?i)version\s+1\b|qubits\s+[0-9]", "cqasm1"),
+    (r"(?i)version\s+[0-9]", "cqasm3"),
+    (
+        r"(?i)(qubit|cbit)[ \t]+[^\s;\[]+[ \t]*(,[^\n;]*|#[^\n]*)?(\n(?!\s*;)|\Z)|def(box)?[ \t]+[^\s(,]+[ \t]*,",
+        "qasm2circ",
+    ),
+)
+
+
+def detect_language(source: Source) -> str:
+    require_content(source)
+    lead = _LEAD.match(source.text)
+    start = lead.end() if lead else 0
+    for opening, name in _OPENINGS:
+        if re.compile(opening).match(source.text, start):
+            return name
+    if source.text.startswith(("{", "["), start):
+        raise source.error(
+            start, "wrong-file", "this is JSON, not a circuit", "pass it as --platform or --gates"
+        )
+    code = _COMMENT.sub("", source.text)
+    if ";" not in code:
+        hint = 'start it with "OPENQASM 2.0;" or "version 1.0", or pass --from'
+        raise source.error(start, "unknown-language", "cannot tell which language this is", hint)
+    # OpenQASM 3 needs no version line, and real OpenQASM 2 files leave it out too.
+    is_2 = re.search(r"\bqreg\b|qelib1\.inc", code) and not re.search(
+        r"\b(qubit|bit)\s*\[|stdgates\.inc", code
+    )
+    return "openqasm2" if is_2 else "openqasm3"
+
+
+def _function(verb: str, name: str) -> object:
+    if name not in LANGUAGES:
+        hint = did_you_mean(name, LANGUAGES, "choose from " + ", ".join(LANGUAGES))
+        raise error("unknown-language", f"{quote(name)} is not a circuit format", hint)
+    module = LANGUAGES[name].reader if verb == "read" else LANGUAGES[name].writer
+    return getattr(import_module(f"gatemap.formats.{module}"), f"{verb}_{name}")
+
+
+def read(source: Source, options: ReadOptions, language: str | None = None) -> Circuit:
+    require_content(source)
+    language = language or detect_language(source)
+    if options.inputs and language != "openqasm3":
+        raise error("unknown-input", "only OpenQASM 3 has inputs", "remove --param", source.name)
+    return cast(Callable[[Source, ReadOptions], Circuit], _function("read", language))(source, options)
+
+
+def write(circuit: Circuit, language: str) -> Written:
+    return cast(Callable[[Circuit], Written], _function("write", language))(circuit)

@@ -1,0 +1,66 @@
+"""The gate modifiers of OpenQASM 3 and cQASM 3, with the global phase kept exact."""
+
+import cmath
+from typing import NamedTuple
+
+from gatemap import limits
+from gatemap.diagnostics import error, quote
+from gatemap.gates.matrices import multiply_out, wrap
+from gatemap.gates.operator import Operator, Step, standard
+from gatemap.gates.recognition import power, recognise
+from gatemap.synthesis.controlled import phase_on
+
+
+class Body(NamedTuple):
+    """Gates on the qubits 0 to `width` - 1, and a global phase."""
+
+    steps: list[Step]
+    width: int
+    phase: float = 0.0
+
+
+def single(operator: Operator) -> Body:
+    return Body([(operator, tuple(range(operator.width)))], operator.width)
+
+
+def controlled(body: Body, count: int, negative: bool = False) -> Body:
+    if count + max((operator.controls for operator, _ in body.steps), default=0) > limits.CONTROLS.value:
+        raise error(*limits.CONTROLS.complaint("this gate"))
+    controls = tuple(range(count))
+    steps = phase_on(body.phase, controls) + [
+        (operator.with_controls(operator.controls + count), (*controls, *(count + qubit for qubit in qubits)))
+        for operator, qubits in body.steps
+    ]
+    flips: list[Step] = [(standard("x"), (qubit,)) for qubit in controls if negative]
+    return Body(flips + steps + flips, body.width + count)
+
+
+def raised(body: Body, exponent: float, for_drawing: bool = False) -> Body:
+    whole = exponent == int(exponent)
+    if len(body.steps) <= 1 and (whole or not body.phase or not body.steps):
+        steps = [(_power(operator, exponent, for_drawing), qubits) for operator, qubits in body.steps]
+        return Body(steps, body.width, wrap(body.phase) * exponent)
+    if whole:
+        if abs(exponent) * len(body.steps) > limits.INSTRUCTIONS.value:
+            raise error(*limits.INSTRUCTIONS.complaint("once this power is expanded, the circuit"))
+        inverse = ((_power(operator, -1, for_drawing), qubits) for operator, qubits in reversed(body.steps))
+        steps = body.steps if exponent > 0 else list(inverse)
+        return Body(steps * int(abs(exponent)), body.width, body.phase * exponent)
+    if body.width > limits.MATRIX_QUBITS.value:
+        raise error(*limits.MATRIX_QUBITS.complaint("a fractional power of this gate"))
+    matrix = multiply_out(((_known(operator).matrix, qubits) for operator, qubits in body.steps), body.width)
+    return single(power(recognise(matrix * cmath.exp(1j * body.phase)), exponent))
+
+
+def _known(operator: Operator) -> Operator:
+    if operator.is_opaque:
+        message = f"gate {quote(operator.name)} has no matrix, so it has no inverse or power"
+        raise error("no-matrix", message, "define it in a gate file, and pass that with --gates")
+    return operator
+
+
+def _power(operator: Operator, exponent: float, for_drawing: bool) -> Operator:
+    if for_drawing and (operator.is_opaque or power(operator, exponent).type is None):
+        base = operator.with_controls(0).name + ("†" if exponent == -1 else f"^{exponent:g}")
+        return Operator(None, operator.parameters, operator.controls, base, targets=operator.targets)
+    return power(_known(operator), exponent)

@@ -1,0 +1,284 @@
+"""Gate definitions, and what a call of a gate expands to."""
+
+from collections import ChainMap
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from gatemap import limits
+from gatemap.diagnostics import GatemapError, error, plural, quote
+from gatemap.formats.binding import Names
+from gatemap.formats.builder import broadcast, located
+from gatemap.formats.modifiers import Body, controlled, raised, single
+from gatemap.formats.openqasm import statements as ast
+from gatemap.formats.openqasm.library import QELIB1_ADDITIONS, QELIB1_ORIGINAL, definitions
+from gatemap.formats.options import ReadOptions
+from gatemap.gates.operator import Operator, Step, standard
+from gatemap.gates.table import NAMES, TYPES
+from gatemap.syntax.evaluation import Evaluator, Scope, inclusive
+from gatemap.syntax.values import Wires
+
+# Table rows that no circuit language names.
+_INTERNAL = {
+    "phased_u",
+    "phase_k",
+    "rx90",
+    "rxm90",
+    "rx180",
+    "ry90",
+    "rym90",
+    "ry180",
+    "rz90",
+    "rzm90",
+    "rz180",
+}
+# A barrier inside a gate, which travels with its steps.
+BARRIER = Operator(label="barrier")
+# Past this depth, stop guessing how long inner loops are. The count while running still holds.
+_ESTIMATED_LOOP_DEPTH = 8
+
+
+@dataclass(eq=False)
+class UserGate:
+    definition: ast.GateDefinition
+    evaluator: Evaluator
+    # The constants and gates that were known where it is defined.
+    constants: Scope
+    callees: dict[str, "UserGate | None"]
+    size: int
+    depth: int
+
+
+class GateLibrary:
+    def __init__(self, version: int, options: ReadOptions) -> None:
+        self.version = version
+        self.names = Names(options)
+        self.for_drawing = options.for_drawing
+        self.user: dict[str, UserGate] = {}
+        # OpenQASM 3 has every gate of the table without an include.
+        self.built_in = {"U", "CX"} if version == 2 else {*NAMES, "gphase", "mcx"} - _INTERNAL
+        self.protected = {"U", "gphase"} if version == 3 else {"U", "CX"}
+        self._bodies: dict[tuple[UserGate, tuple[float, ...]], Body] = {}
+        self._cached_steps = 0
+
+    def include(self, protected: Iterable[str], others: Iterable[str] = ()) -> None:
+        self.protected |= set(protected)
+        self.built_in |= {*protected, *others}
+
+    def define(self, definition: ast.GateDefinition, evaluator: Evaluator, scope: Scope) -> None:
+        name = definition.name
+        if name in self.user or name in self.protected:
+            raise error(
+                "redefined", f"gate {quote(name)} is already defined", "rename it, or remove this definition"
+            )
+        text = evaluator.source.text[definition.start : definition.end]
+        # Our own writer copies definitions from our library. Taking those for the table's gates keeps them whole.
+        if not (name in QELIB1_ADDITIONS and "cu3" in self.protected and definitions()[name] == text):
+            self.user[name] = self.compile(definition, evaluator, scope)
+
+    def compile(self, definition: ast.GateDefinition, evaluator: Evaluator, scope: Scope) -> UserGate:
+        name, formals = definition.name, [*(definition.parameters or ()), *definition.qubits]
+        if len(set(formals)) < len(formals):
+            raise error("redefined", f"two arguments of {quote(name)} have the same name", "rename one")
+        constants = dict(scope)
+        gate = UserGate(definition, evaluator, constants, {}, 1, 1)
+        qubits = {qubit: Wires("qubit", [i], True) for i, qubit in enumerate(definition.qubits)}
+        self._check_body(gate, definition.body or [], {*constants, *formals, *evaluator.dialect.constants})
+        gate.size += self.size(definition.body or [], evaluator, ChainMap(qubits, constants))
+        if gate.depth > limits.nesting():
+            raise error(*limits.NESTING.complaint(f"gate {quote(name)}, with the gates it calls,"))
+        return gate
+
+    def _check_body(self, gate: UserGate, body: list[ast.Statement], known: set[str]) -> None:
+        source = gate.evaluator.source
+        for statement in body:
+            if isinstance(statement, ast.For):
+                self._check_body(gate, statement.body, known | {statement.variable})
+                continue
+            if not isinstance(statement, ast.Call | ast.Directive) or statement.name == "reset":
+                raise source.error(
+                    statement.start, "syntax", "the body of a gate holds only gates", "move this out"
+                )
+            parameters = statement.parameters or [] if isinstance(statement, ast.Call) else []
+            for term in (term for item in statement.operands + parameters for term in item.terms):
+                if term.action == "name" and term.detail not in known:
+                    message = f"{quote(term.detail)} is not an argument of gate {quote(gate.definition.name)}"
+                    raise source.error(
+                        term.offset, "undefined", message, "add it to the arguments", len(term.detail)
+                    )
+            if isinstance(statement, ast.Call):
+                callee = gate.callees[statement.name] = self.user.get(statement.name)
+                gate.depth = max(gate.depth, 1 + callee.depth if callee else 1)
+                if (
+                    not callee
+                    and statement.name not in self.built_in
+                    and not self.names.is_declared(statement.name)
+                ):
+                    with located(source, statement.start, statement.end):
+                        raise self._unknown(statement.name)
+
+    def size(self, body: Sequence[ast.Statement], evaluator: Evaluator, scope: Scope, depth: int = 0) -> int:
+        """About how many instructions the statements expand to, found without expanding them."""
+        total = 0
+        for statement in body:
+            if isinstance(statement, ast.For):
+                total += self._loop_size(statement, evaluator, scope, depth)
+            elif isinstance(statement, ast.If):
+                total += max(
+                    self.size(part, evaluator, scope, depth) for part in (statement.then, statement.otherwise)
+                )
+            elif isinstance(statement, ast.Block):
+                total += self.size(statement.body, evaluator, scope, depth)
+            elif isinstance(statement, ast.Call | ast.Directive):
+                whole = (
+                    scope.get(item.terms[0].detail) for item in statement.operands if len(item.terms) == 1
+                )
+                width = max((len(wires.numbers) for wires in whole if isinstance(wires, Wires)), default=1)
+                total += max(width, 1) * (
+                    self.user[statement.name].size if statement.name in self.user else 1
+                )
+            else:
+                total += 1
+        return total
+
+    def _loop_size(self, loop: ast.For, evaluator: Evaluator, scope: Scope, depth: int) -> int:
+        try:
+            values = loop_values(loop, evaluator, scope)
+        except GatemapError:
+            return self.size(loop.body, evaluator, scope, _ESTIMATED_LOOP_DEPTH)
+        ends = [] if not values else [values[0], values[-1]][: 2 if depth < _ESTIMATED_LOOP_DEPTH else 1]
+        sizes = [
+            self.size(loop.body, evaluator, ChainMap({loop.variable: end}, dict(scope)), depth + 1)
+            for end in ends
+        ]
+        count = (
+            (values[-1] - values[0]) // values.step + 1
+            if values and isinstance(values, range)
+            else len(values)
+        )
+        return count * max(sum(sizes) // max(len(sizes), 1), 1)
+
+    def expand(self, call: ast.Call, evaluator: Evaluator, scope: Scope, gate: UserGate | None) -> Body:
+        """What one application of the call does, on its operands in order. Errors may have no position."""
+        parameters = tuple(evaluator.number(item, scope) for item in call.parameters or ())
+        arguments = [
+            1.0 if modifier.argument is None else evaluator.number(modifier.argument, scope)
+            for modifier in call.modifiers
+        ]
+        counts = [
+            a for a, modifier in zip(arguments, call.modifiers, strict=True) if modifier.name.endswith("ctrl")
+        ]
+        if any(count < 1 or count % 1 for count in counts):
+            raise error("operands", "the number of controls must be a whole number, 1 or more", "correct it")
+        width = len(call.operands) - int(sum(counts))
+        body = self._body(call.name, parameters, max(width, 0), gate)
+        if call.name == "gphase":
+            body = body._replace(width=max(width, 0))
+        if body.width != width:
+            message = f"{quote(call.name)} takes {plural(body.width + int(sum(counts)), 'qubit')} here"
+            raise error("operands", f"{message}, not {len(call.operands)}", "correct the operands")
+        for modifier, argument in zip(reversed(call.modifiers), reversed(arguments), strict=True):
+            body = body._replace(steps=[step for step in body.steps if step[0] is not BARRIER])
+            if modifier.name.endswith("ctrl"):
+                body = controlled(body, int(argument), negative=modifier.name == "negctrl")
+            else:
+                body = raised(body, -1 if modifier.name == "inv" else argument, self.for_drawing)
+        return body
+
+    def _body(self, name: str, parameters: tuple[float, ...], width: int, gate: UserGate | None) -> Body:
+        if gate is None and name in self.built_in:
+            return _built_in(name, parameters, width)
+        if gate:
+            _require_parameters(name, len(gate.definition.parameters or ()), parameters)
+            width = len(gate.definition.qubits)
+        if gate and gate.definition.body is not None and not self.for_drawing:
+            return self.user_body(gate, parameters)
+        declared = self.names.is_declared(name) and not self.for_drawing
+        bound = self.names.resolve(name, tuple(range(width)), parameters) if declared else None
+        if bound is not None and all(kind == "unitary" and max(qubits) < width for kind, _, qubits in bound):
+            return Body([(operator, qubits) for _, operator, qubits in bound], width)
+        if gate or self.names.is_declared(name):
+            return single(Operator(None, parameters, label=name, targets=width))
+        raise self._unknown(name)
+
+    def _unknown(self, name: str) -> GatemapError:
+        if name in QELIB1_ORIGINAL + QELIB1_ADDITIONS:
+            return error("unknown-gate", f"unknown gate {quote(name)}", 'add include "qelib1.inc"; before it')
+        return error(*self.names.unknown(name, [*sorted(self.built_in), *self.user]))
+
+    def user_body(self, gate: UserGate, parameters: tuple[float, ...]) -> Body:
+        _require_room(gate.size)
+        definition = gate.definition
+        key = (gate, parameters)
+        if (body := self._bodies.get(key)) is None:
+            scope: dict[str, Any] = dict(zip(definition.parameters or (), parameters, strict=True))
+            scope |= {qubit: Wires("qubit", [i], True) for i, qubit in enumerate(definition.qubits)}
+            steps: list[Step] = []
+            phase = self._run(gate, definition.body or [], {**gate.constants, **scope}, steps)
+            body = Body(steps, len(definition.qubits), phase)
+            if self._cached_steps < 1_000_000:
+                self._bodies[key] = body
+                self._cached_steps += len(steps) + 10
+        return body
+
+    def _run(self, gate: UserGate, body: list[ast.Statement], scope: Scope, steps: list[Step]) -> float:
+        evaluator, phase = gate.evaluator, 0.0
+        for statement in body:
+            with located(evaluator.source, statement.start, statement.end):
+                if isinstance(statement, ast.For):
+                    expected = self.size([statement], evaluator, scope)
+                    _require_room(len(steps) + expected)
+                    for value in loop_values(statement, evaluator, scope):
+                        phase += self._run(gate, statement.body, {**scope, statement.variable: value}, steps)
+                    continue
+                assert isinstance(statement, ast.Call | ast.Directive)
+                qubits = next(
+                    broadcast([evaluator.wires(item, scope, "qubit") for item in statement.operands])
+                )
+                if isinstance(statement, ast.Call):
+                    inner = self.expand(statement, evaluator, scope, gate.callees[statement.name])
+                    _require_room(len(steps) + len(inner.steps))
+                    steps += [
+                        (operator, tuple(qubits[i] for i in places)) for operator, places in inner.steps
+                    ]
+                    phase += inner.phase
+                elif statement.name == "barrier" and qubits:
+                    steps.append((BARRIER, qubits))
+        return phase
+
+
+def loop_values(loop: ast.For, evaluator: Evaluator, scope: Scope) -> Sequence[Any]:
+    values = evaluator.value(loop.values, scope)
+    if isinstance(values, slice) and values.start is not None and values.stop is not None:
+        return inclusive(values.start, values.stop, values.step)
+    if isinstance(values, list) and all(isinstance(value, int | float) for value in values):
+        return values
+    message = "a for loop needs a range with both ends, or a set of numbers"
+    raise evaluator.error(loop.values, "expression", message, "write [0:3] or {0, 2}")
+
+
+def _require_room(count: int) -> None:
+    if count > limits.INSTRUCTIONS.value:
+        raise error(*limits.INSTRUCTIONS.complaint("once this is expanded, the circuit"))
+
+
+def _require_parameters(name: str, wanted: int, parameters: tuple[float, ...]) -> None:
+    if len(parameters) != wanted:
+        comma = len(parameters) > wanted > 0 and all(parameter % 1 == 0 for parameter in parameters[-2:])
+        hint = "is there a decimal comma? Write 0.5, not 0,5" if comma else "correct the parameters"
+        raise error(
+            "operands", f"{quote(name)} takes {plural(wanted, 'parameter')}, not {len(parameters)}", hint
+        )
+
+
+def _built_in(name: str, parameters: tuple[float, ...], width: int) -> Body:
+    if name == "ms" and len(parameters) == 2:
+        parameters += (0.25,)
+    _require_parameters(
+        name, NAMES[name][0].parameters if name in NAMES else int(name == "gphase"), parameters
+    )
+    if name == "gphase":
+        return Body([], 0, parameters[0])
+    if name == "mcx":
+        return controlled(single(Operator(TYPES["x"])), max(width - 1, 1))
+    return single(standard(name, *parameters))

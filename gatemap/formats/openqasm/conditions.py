@@ -1,0 +1,70 @@
+"""Conditions in the words of OpenQASM 2 and 3.
+
+Each case gets a line. A measurement may change its own condition and so run on a later line again,
+which gives the same outcome and state.
+"""
+
+from gatemap import limits
+from gatemap.circuit import Circuit, Conditional, Register, element_names, set_bits, spans
+
+
+class ConditionWriter:
+    def __init__(self, circuit: Circuit, registers: list[Register]) -> None:
+        self._circuit = circuit
+        self._names = element_names(registers)
+        self._homes = [(register.name, span) for register, span in spans(registers) for _ in span]
+        # Bits that no measurement has reached are 0.
+        self.written = 0
+
+    def _cases(self, instruction: Conditional) -> list[tuple[int, int]]:
+        return [
+            (mask & self.written, value)
+            for mask, value in instruction.condition.cases
+            if not value & ~self.written
+        ]
+
+    def openqasm2(self, instruction: Conditional, statement: str) -> list[str]:
+        """One line for each value of the register that meets the condition."""
+        tests: list[tuple[str, int]] = []
+        for mask, value in self._cases(instruction):
+            if not mask:
+                return [statement]
+            name, span = self._homes[mask.bit_length() - 1]
+            whole = (1 << span.stop) - (1 << span.start)
+            free = set_bits(whole & self.written & ~mask)
+            if mask & ~whole:
+                message = "OpenQASM 2 cannot express this condition, because it tests more than one register"
+                raise self._circuit.error(
+                    instruction.line, "inexpressible", message, "use openqasm3 or cqasm1"
+                )
+            if len(tests) + 2 ** len(free) > limits.CONDITION_TERMS.value:
+                raise self._circuit.error(
+                    instruction.line, *limits.CONDITION_TERMS.complaint("in OpenQASM 2, this")
+                )
+            values = [value]
+            for bit in free:
+                values += [known | 1 << bit for known in values]
+            tests += [(name, known >> span.start) for known in values]
+        return [f"if({name}=={value}) {statement}" for name, value in tests]
+
+    def openqasm3(self, instruction: Conditional, statement: str) -> list[str]:
+        """Nested ifs, which more tools read than && and ||."""
+        lines = []
+        for mask, value in instruction.condition.cases:
+            tests = self._tests(mask, value)
+            lines.append("".join(f"if ({test}) {{ " for test in tests) + statement + " }" * len(tests))
+        return lines
+
+    def _tests(self, mask: int, value: int) -> list[str]:
+        tests = []
+        while mask:
+            bit = (mask & -mask).bit_length() - 1
+            name, span = self._homes[bit]
+            whole = (1 << span.stop) - (1 << span.start)
+            if mask & whole == whole:
+                tests.append(f"{name} == {(value & whole) >> span.start}")
+                mask &= ~whole
+            else:
+                tests.append(("" if value >> bit & 1 else "!") + self._names[bit])
+                mask &= mask - 1
+        return tests

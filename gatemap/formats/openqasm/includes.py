@@ -1,0 +1,45 @@
+"""Finding and reading included files."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from gatemap import limits
+from gatemap.diagnostics import error, quote, shorten
+from gatemap.source import PathLike, Source, read_source
+
+# Opening a file costs about as much as reading this many bytes of it.
+_BYTES_PER_OPEN = 64 * 1024
+
+
+class Includes:
+    """Looks beside the including file, then in the given folders, then in the working folder."""
+
+    def __init__(self, main: Source, folders: Sequence[PathLike]) -> None:
+        self._folders = [os.fspath(folder) for folder in folders]
+        self._open = [main.name]
+        self._bytes = len(main.text)
+
+    def find(self, name: str) -> str | None:
+        folders = (os.path.dirname(self._open[-1]), *self._folders, "")
+        paths = (os.path.join(folder, name) for folder in folders)
+        return next((path for path in paths if os.path.exists(path)), None)
+
+    @contextmanager
+    def reading(self, name: str, path: str | None) -> Iterator[Source]:
+        """The file's text, for as long as it is being read. Errors have no position."""
+        if path is None:
+            raise error("include", f"cannot find the include file {quote(name)}", "add its folder with -I")
+        if not os.path.isfile(path):
+            raise error("include", f"{quote(name)} is not a regular file", "include a text file")
+        if os.path.realpath(path) in map(os.path.realpath, self._open):
+            chain = " → ".join(shorten(os.path.basename(file)) for file in (*self._open, path))
+            raise error("include", f"{quote(name)} includes itself: {chain}", "remove one of these includes")
+        if len(self._open) > limits.nesting():
+            raise error(*limits.NESTING.complaint("this include"))
+        self._bytes += max(os.path.getsize(path), _BYTES_PER_OPEN)
+        if self._bytes > limits.FILE_BYTES.value:
+            raise error(*limits.FILE_BYTES.complaint("with its includes, the circuit"))
+        self._open.append(path)
+        yield read_source(path)
+        self._open.pop()

@@ -1,0 +1,287 @@
+"""OpenQASM 2 and 3 text to statements. It checks syntax only."""
+
+from collections.abc import Callable, Iterator
+
+from gatemap.diagnostics import GatemapError, quote
+from gatemap.formats.openqasm import statements as ast
+from gatemap.source import Source
+from gatemap.syntax.dialects import OPENQASM2, OPENQASM3
+from gatemap.syntax.expressions import CASTS, Expression, ExpressionParser, Term
+from gatemap.syntax.lexer import Tokens
+
+_UNSUPPORTED = {
+    **dict.fromkeys(("while", "break", "continue", "end"), "use a for loop over a constant range"),
+    **dict.fromkeys(("def", "return", "extern"), "write it as a gate, or inline it"),
+    **dict.fromkeys(("defcal", "defcalgrammar", "cal"), "remove the pulse-level definitions"),
+    **dict.fromkeys(("duration", "stretch", "durationof"), "remove the timing"),
+    **dict.fromkeys(("array", "complex"), "use separate real or integer values"),
+    "switch": "use if and else",
+}
+KEYWORDS_2 = (
+    "OPENQASM",
+    "include",
+    "qreg",
+    "creg",
+    "gate",
+    "opaque",
+    "measure",
+    "reset",
+    "barrier",
+    "if",
+    "pi",
+)
+KEYWORDS_3 = (
+    *KEYWORDS_2,
+    *CASTS,
+    *_UNSUPPORTED,
+    *("qubit", "const", "input", "output", "let", "for", "in", "else", "box", "delay", "pragma", "gphase"),
+    *(
+        "ctrl",
+        "negctrl",
+        "inv",
+        "pow",
+        "case",
+        "default",
+        "void",
+        "readonly",
+        "mutable",
+        "true",
+        "false",
+        "im",
+    ),
+)
+
+
+class Parser:
+    def __init__(self, source: Source, version: int) -> None:
+        self.tokens = Tokens(source)
+        self.is_3 = version == 3
+        self.expressions = ExpressionParser(self.tokens, OPENQASM3 if self.is_3 else OPENQASM2)
+        self._reserved = KEYWORDS_3 if self.is_3 else KEYWORDS_2
+        self._by_keyword: dict[str, Callable[[], ast.Statement]] = {
+            **{"OPENQASM": self._version, "include": self._include, "if": self._if, "measure": self._measure},
+            **dict.fromkeys(("qreg", "creg"), self._register),
+            **dict.fromkeys(("gate", "opaque"), self._definition),
+            **dict.fromkeys(("barrier", "reset"), self._directive),
+        }
+        if self.is_3:
+            self._by_keyword |= {"let": self._alias, "for": self._for, "delay": self._directive}
+            self._by_keyword |= dict.fromkeys(
+                (*CASTS, "qubit", "const", "input", "output"), self._declaration
+            )
+            self._by_keyword |= dict.fromkeys(("pragma", "#", "@"), self._rest_of_line)
+            self._by_keyword |= dict.fromkeys(("{", "box"), self._block)
+
+    def statements(self) -> Iterator[ast.Statement]:
+        while self.tokens.kind != "end":
+            yield self.statement()
+
+    def statement(self) -> ast.Statement:
+        tokens = self.tokens
+        start = tokens.start
+        if self.is_3 and tokens.text in _UNSUPPORTED:
+            raise tokens.error(
+                "unsupported", f"{quote(tokens.text)} is not supported", _UNSUPPORTED[tokens.text]
+            )
+        statement = self._by_keyword.get(tokens.text, self._call_or_assignment)()
+        statement.start, statement.end = start, tokens.previous_end
+        return statement
+
+    def _ended(self, statement: ast.Statement) -> ast.Statement:
+        self.tokens.expect(";")
+        return statement
+
+    def _new_name(self) -> str:
+        if self.tokens.text in self._reserved or self.tokens.text.startswith("$"):
+            raise self.tokens.error(
+                "syntax", f"{quote(self.tokens.text)} is a reserved word", "choose another name"
+            )
+        return self.tokens.name()
+
+    def _optional(self, opener: str, closer: str) -> Expression | None:
+        if not self.tokens.accept(opener):
+            return None
+        expression = self.expressions.expression()
+        self.tokens.expect(closer)
+        return expression
+
+    def _required(self, opener: str, closer: str) -> Expression:
+        if expression := self._optional(opener, closer):
+            return expression
+        raise self.tokens.unexpected(quote(opener))
+
+    def _literal(self, kind: str, what: str) -> str:
+        self.tokens.take()
+        if self.tokens.kind != kind:
+            raise self.tokens.unexpected(what)
+        return self.tokens.take()
+
+    def _version(self) -> ast.Statement:
+        return self._ended(ast.Version(self._literal("number", "a version number")))
+
+    def _include(self) -> ast.Statement:
+        return self._ended(ast.Include(self._literal("string", "a file name in quotes")[1:-1]))
+
+    def _register(self) -> ast.Statement:
+        kind = "qubit" if self.tokens.take() == "qreg" else "bit"
+        name = self._new_name()
+        return self._ended(
+            ast.Declaration(kind, name, (self._optional if self.is_3 else self._required)("[", "]"))
+        )
+
+    def _declaration(self) -> ast.Statement:
+        tokens = self.tokens
+        qualifier = tokens.take() if tokens.text in ("const", "input", "output") else ""
+        if tokens.text not in (*CASTS, "qubit"):
+            raise tokens.error(
+                "unsupported", f"the type {quote(tokens.text)} is not supported", "use int or float"
+            )
+        kind, size, name = tokens.take(), self._optional("[", "]"), self._new_name()
+        value = self._right_side(None) if tokens.accept("=") else None
+        return self._ended(ast.Declaration(kind, name, size, value, qualifier))
+
+    def _right_side(self, target: Expression | None) -> Expression | ast.Measurement:
+        if self.tokens.accept("measure"):
+            return ast.Measurement(self.expressions.reference(), target)
+        return self.expressions.expression()
+
+    def _alias(self) -> ast.Statement:
+        self.tokens.take()
+        name = self._new_name()
+        self.tokens.expect("=")
+        return self._ended(ast.Alias(name, self.expressions.expression()))
+
+    def _measure(self) -> ast.Statement:
+        self.tokens.take()
+        qubits = self.expressions.reference()
+        if self.is_3 and self.tokens.accept(";"):
+            return ast.Measurement(qubits, None)
+        self.tokens.expect("->")
+        return self._ended(ast.Measurement(qubits, self.expressions.reference()))
+
+    def _operands(self, optional: bool) -> list[Expression]:
+        if optional and self.tokens.text == ";":
+            return []
+        return self.tokens.separated(self.expressions.reference)
+
+    def _directive(self) -> ast.Statement:
+        tokens = self.tokens
+        name = tokens.take()
+        if name == "delay":
+            self._skip_duration()
+        operands = [self.expressions.reference()] if name == "reset" else self._operands(optional=True)
+        return self._ended(ast.Directive(name, operands))
+
+    def _skip_duration(self) -> None:
+        self.tokens.expect("[")
+        while not self.tokens.accept("]"):
+            if self.tokens.text in (";", ""):
+                raise self.tokens.unexpected('"]"')
+            self.tokens.take()
+
+    def _rest_of_line(self) -> ast.Statement:
+        tokens = self.tokens
+        name = "an annotation" if tokens.text == "@" else "a pragma"
+        end = tokens.source.text.find("\n", tokens.start)
+        tokens.seek(end if end >= 0 else len(tokens.source.text))
+        return ast.Directive(name, [])
+
+    def _definition(self) -> ast.Statement:
+        tokens = self.tokens
+        is_opaque, name = tokens.take() == "opaque", self._new_name()
+        parameters = tokens.separated(self._new_name, ")") if tokens.accept("(") else None
+        qubits = tokens.separated(self._new_name)
+        if is_opaque:
+            return self._ended(ast.GateDefinition(name, parameters, qubits, None))
+        if tokens.text != "{":
+            raise tokens.unexpected('"{"')
+        body = self._body()
+        for statement in body:
+            is_barrier = isinstance(statement, ast.Directive) and statement.name != "reset"
+            if not (is_barrier or isinstance(statement, ast.Call | ast.For)):
+                raise self._misplaced(statement, "the body of a gate holds only gates")
+        return ast.GateDefinition(name, parameters, qubits, body)
+
+    def _misplaced(self, statement: ast.Statement, rule: str) -> GatemapError:
+        length = statement.end - statement.start
+        return self.tokens.source.error(statement.start, "syntax", rule, "move this out of it", length)
+
+    def _body(self) -> list[ast.Statement]:
+        tokens = self.tokens
+        if not tokens.accept("{"):
+            return [tokens.nested(self.statement)]
+        body = []
+        while not tokens.accept("}"):
+            if tokens.kind == "end":
+                raise tokens.unexpected('"}"')
+            body.append(tokens.nested(self.statement))
+        return body
+
+    def _block(self) -> ast.Statement:
+        if self.tokens.accept("box") and self.tokens.text == "[":
+            self._skip_duration()
+        return ast.Block(self._body())
+
+    def _if(self) -> ast.Statement:
+        tokens = self.tokens
+        tokens.take()
+        if self.is_3:
+            condition, then = self._required("(", ")"), self._body()
+            return ast.If(condition, then, self._body() if tokens.accept("else") else [])
+        tokens.expect("(")
+        register = self.expressions.reference()
+        comparison = Term("binary", "==", tokens.start, 2)
+        tokens.expect("==")
+        value = self.expressions.expression()
+        tokens.expect(")")
+        action = tokens.nested(self.statement)
+        if not isinstance(action, ast.Call | ast.Measurement | ast.Directive):
+            raise self._misplaced(action, "an if takes a gate, a measure or a reset")
+        return ast.If(
+            Expression([*register.terms, *value.terms, comparison], register.start, value.end), [action], []
+        )
+
+    def _for(self) -> ast.Statement:
+        tokens = self.tokens
+        tokens.take()
+        if tokens.text in CASTS:
+            tokens.take()
+            self._optional("[", "]")
+        variable = self._new_name()
+        tokens.expect("in")
+        if tokens.text not in ("[", "{"):
+            raise tokens.unexpected("a range like [0:3] or a set like {0, 2}")
+        return ast.For(variable, self.expressions.selection(), self._body())
+
+    def _call_or_assignment(self) -> ast.Statement:
+        tokens = self.tokens
+        modifiers = []
+        while self.is_3 and tokens.text in ("ctrl", "negctrl", "inv", "pow"):
+            name = tokens.take()
+            argument = (
+                None if name == "inv" else (self._required if name == "pow" else self._optional)("(", ")")
+            )
+            modifiers.append(ast.Modifier(name, argument))
+            tokens.expect("@")
+        start, name = tokens.start, tokens.name("a statement")
+        if self.is_3 and not modifiers and tokens.text in ("[", "=", "+=", "-=", "*=", "/=", "**="):
+            tokens.seek(start)
+            return self._ended(self._assignment())
+        parameters = tokens.separated(self.expressions.expression, ")") if tokens.accept("(") else None
+        if not self.is_3 and name in (*CASTS, "qubit") and tokens.text == "[":
+            raise tokens.source.error(
+                start, "syntax", "this is OpenQASM 3", 'start with "OPENQASM 3;"', len(name)
+            )
+        return self._ended(ast.Call(name, parameters, self._operands(optional=self.is_3), modifiers))
+
+    def _assignment(self) -> ast.Statement:
+        tokens = self.tokens
+        target = self.expressions.reference()
+        if tokens.text in ("+=", "-=", "*=", "/=", "**="):
+            step = Term("binary", tokens.text[:-1], tokens.start, 2)
+            tokens.take()
+            change = self.expressions.expression()
+            return ast.Assignment(target, change._replace(terms=[*target.terms, *change.terms, step]))
+        tokens.expect("=")
+        value = self._right_side(target)
+        return value if isinstance(value, ast.Measurement) else ast.Assignment(target, value)

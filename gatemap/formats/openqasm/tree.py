@@ -1,0 +1,162 @@
+"""The syntax tree of an OpenQASM 2 file, in the layout of nuqasm2."""
+
+import re
+from collections.abc import Sequence
+from datetime import datetime
+from enum import Enum
+from typing import Any
+
+from gatemap.formats.builder import located
+from gatemap.formats.openqasm import statements as ast
+from gatemap.formats.openqasm.includes import Includes
+from gatemap.formats.openqasm.library import QELIB1_PATH
+from gatemap.formats.openqasm.parser import Parser
+from gatemap.source import PathLike, Source, read_source, require_content
+from gatemap.syntax.expressions import Expression
+
+Node = dict[str, Any]
+
+
+class ASTType(Enum):
+    UNKNOWN = 0
+    QREG = 20
+    CREG = 30
+    MEASURE = 40
+    BARRIER = 50
+    GATE = 60
+    OP = 70
+    CTL = 80
+    CTL_2 = 82
+    COMMENT = 100
+    BLANK = 1000
+    DECLARATION_QASM_2_0 = 2000
+    INCLUDE = 3000
+
+
+def syntax_tree(path: PathLike, *, save_source: bool = False, include_dirs: Sequence[PathLike] = ()) -> Node:
+    """The sections `t_sect`, `c_sect`, `s_sect` and `g_sect`. Only the syntax is checked."""
+    started = datetime.now().isoformat()
+    source = read_source(path)
+    require_content(source)
+    walker = _Walker(Includes(source, include_dirs), save_source)
+    walker.visit(source)
+    times = {"datetime_start": started, "datetime_finish": datetime.now().isoformat()}
+    return {
+        "t_sect": {"name": "main", "filepaths": walker.paths, **times},
+        "c_sect": walker.code,
+        "s_sect": walker.sources,
+        "g_sect": walker.gates,
+    }
+
+
+class _Walker:
+    def __init__(self, includes: Includes, save_source: bool) -> None:
+        self.includes = includes
+        self.save_source = save_source
+        self.paths: list[str] = []
+        self.code: list[Node] = []
+        self.sources: list[Node] = []
+        self.gates: list[Node] = []
+
+    def visit(self, source: Source) -> None:
+        number, parser = len(self.paths), Parser(source, 2)
+        text = _Text(source.text, parser.tokens.comment_pattern)
+        self.paths.append(source.name)
+        if self.save_source:
+            lines = source.text.removesuffix("\n").split("\n")
+            self.sources.append({"filenum": number, "source": [line.strip() for line in lines]})
+
+        def node(start: int, content: str, fields: Node) -> Node:
+            place = {"filenum": number, "linenum": source.line_of(start) - 1}
+            return {**fields, **place, "source": content if self.save_source else None}
+
+        def add_comments(comments: list[re.Match[str]]) -> None:
+            self.code += (node(c.start(), c[0].strip(), {"type": ASTType.COMMENT}) for c in comments)
+
+        add_comments(text.comments(0, parser.tokens.start))
+        for statement in parser.statements():
+            if isinstance(statement, ast.Version) and not statement.number.startswith("2"):
+                message = f"the syntax tree is defined for OpenQASM 2, not {statement.number}"
+                raise source.error(
+                    statement.start, "version", message, "convert the file with --to openqasm2"
+                )
+            entity = node(statement.start, text.of(statement), text.fields(statement))
+            (self.gates if isinstance(statement, ast.GateDefinition) else self.code).append(entity)
+            comments = text.comments(statement.end, parser.tokens.start)
+            if comments and "\n" not in source.text[statement.end : comments[0].start()]:
+                entity["eol_comment"] = comments.pop(0)[0].strip()
+            if isinstance(statement, ast.Include):
+                name = statement.path
+                path = self.includes.find(name) or (str(QELIB1_PATH) if name == "qelib1.inc" else None)
+                with (
+                    located(source, statement.start, statement.end),
+                    self.includes.reading(name, path) as included,
+                ):
+                    self.visit(included)
+            add_comments(comments)
+
+
+class _Text:
+    def __init__(self, text: str, comment: re.Pattern[str]) -> None:
+        self.text = text
+        self.comment = comment
+
+    def comments(self, start: int, end: int) -> list[re.Match[str]]:
+        return list(self.comment.finditer(self.text, start, end))
+
+    def of(self, part: ast.Statement | Expression) -> str:
+        """The part on one line, without comments."""
+        raw = self.text[part.start : part.end]
+        lines = (raw if isinstance(part, ast.Include) else self.comment.sub("", raw)).split("\n")
+        return " ".join(filter(None, map(str.strip, lines)))
+
+    def words(self, parts: list[Expression] | None) -> list[str] | None:
+        return ["".join(self.of(part).split()) for part in parts] if parts else None
+
+    def fields(self, statement: ast.Statement) -> Node:
+        match statement:
+            case ast.Version():
+                return {"type": ASTType.DECLARATION_QASM_2_0}
+            case ast.Include():
+                return {"type": ASTType.INCLUDE, "include": statement.path}
+            case ast.Declaration(size=Expression() as size):
+                kind = "qreg" if statement.type == "qubit" else "creg"
+                return {
+                    "type": ASTType[kind.upper()],
+                    f"{kind}_name": statement.name,
+                    f"{kind}_num": self.of(size),
+                }
+            case ast.Measurement(bits=Expression() as bits):
+                qubits, target = self.words([statement.qubits, bits]) or ()
+                return {"type": ASTType.MEASURE, "source_reg": qubits, "target_reg": target}
+            case ast.Directive(name="barrier"):
+                return {"type": ASTType.BARRIER, "reg_list": self.words(statement.operands) or []}
+            case ast.If():
+                return self._conditional(statement)
+            case ast.GateDefinition():
+                return self._definition(statement)
+        name, parameters, operands = self._operation(statement)
+        return {"type": ASTType.OP, "op": name, "param_list": parameters, "reg_list": operands}
+
+    def _operation(self, statement: ast.Statement) -> tuple[str, list[str] | None, list[str] | None]:
+        if isinstance(statement, ast.Measurement) and statement.bits:
+            return "measure", None, self.words([statement.qubits, statement.bits])
+        assert isinstance(statement, ast.Call | ast.Directive)
+        parameters = statement.parameters if isinstance(statement, ast.Call) else None
+        return statement.name, self.words(parameters), self.words(statement.operands)
+
+    def _conditional(self, statement: ast.If) -> Node:
+        action = statement.then[0]
+        operation = dict(zip(("op", "param_list", "reg_list"), self._operation(action), strict=True))
+        sides = "".join(self.of(statement.condition).split()).split("==")
+        test = {"type": ASTType.CTL_2, "ctl": "if", "expression_op": "==", "expression_param_list": sides}
+        return self.fields(action) | operation | test
+
+    def _definition(self, gate: ast.GateDefinition) -> Node:
+        body, keys = gate.body or [], ("op", "op_param_list", "op_reg_list")
+        return {
+            "gate_name": gate.name + (f"({','.join(gate.parameters)})" if gate.parameters else ""),
+            "gate_param_list": gate.qubits,
+            "gate_ops_list": [dict(zip(keys, self._operation(item), strict=True)) for item in body],
+            "gate_ops_raw_list": [self.of(item) for item in body],
+        } | ({"opaque": True} if gate.body is None else {})

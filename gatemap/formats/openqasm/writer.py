@@ -1,0 +1,181 @@
+"""Writing OpenQASM 2 and 3."""
+
+from collections.abc import Iterator
+
+from gatemap.circuit import (
+    Action,
+    Barrier,
+    Circuit,
+    Conditional,
+    Gate,
+    Measure,
+    action_of,
+    element_names,
+)
+from gatemap.diagnostics import Diagnostic
+from gatemap.formats.openqasm.conditions import ConditionWriter
+from gatemap.formats.openqasm.library import QELIB1_ADDITIONS, QELIB1_ORIGINAL, STDGATES, definitions
+from gatemap.formats.openqasm.parser import KEYWORDS_2, KEYWORDS_3
+from gatemap.formats.options import Written
+from gatemap.formats.spelling import Identifiers, angle, join_lines
+from gatemap.formats.vocabulary import Vocabulary, spellings
+from gatemap.gates.matrices import equivalent, wrap
+from gatemap.gates.operator import Operator, standard
+from gatemap.gates.table import NAMES
+from gatemap.syntax.dialects import OPENQASM2, OPENQASM3
+
+_NAMES_2 = spellings({name: name for name in QELIB1_ORIGINAL + QELIB1_ADDITIONS})
+# stdgates.inc and Qiskit give u2 and u3 different phases, and agree on U.
+_NAMES_3 = spellings({name: name for name in ("U", *STDGATES) if name != "u2"})
+
+
+def write_openqasm2(circuit: Circuit) -> Written:
+    return _Writer(circuit, 2).write()
+
+
+def write_openqasm3(circuit: Circuit) -> Written:
+    return _Writer(circuit, 3).write()
+
+
+class _Writer:
+    def __init__(self, circuit: Circuit, version: int) -> None:
+        self.circuit = circuit
+        self.is_3 = version == 3
+        self.notes: list[Diagnostic] = []
+        self.library = STDGATES if self.is_3 else QELIB1_ORIGINAL + QELIB1_ADDITIONS
+        self.names = _NAMES_3 if self.is_3 else _NAMES_2
+        dialect = OPENQASM3 if self.is_3 else OPENQASM2
+        reserved = [
+            *(KEYWORDS_3 if self.is_3 else KEYWORDS_2),
+            *self.library,
+            *dialect.functions,
+            *dialect.constants,
+        ]
+        self.identifiers = Identifiers([*reserved, "U", "CX", "delay"], "a-zA-Z_" if self.is_3 else "a-z")
+        self.qubit_registers, self.bit_registers = self.identifiers.registers(circuit, self.notes)
+        self.qubits, self.bits = element_names(self.qubit_registers), element_names(self.bit_registers)
+        self.standard = Vocabulary(dialect.name, self.is_standard)
+        self.vocabulary = Vocabulary(dialect.name, self.accepts)
+        # The name and the definition of each gate that the library lacks.
+        self.defined: dict[object, tuple[str, str]] = {}
+        self.used: set[str] = set()
+
+    def is_standard(self, operator: Operator) -> bool:
+        return (operator.type, operator.controls) in self.names or (
+            self.is_3 and (operator.type, 0) in self.names
+        )
+
+    def accepts(self, operator: Operator) -> bool:
+        if operator.label is None:
+            return self.is_standard(operator)
+        if operator.is_opaque:
+            return not self.is_3 and not operator.controls
+        keeps_name = operator.label in self.circuit.native_names and not operator.parameters
+        return keeps_name or self.is_standard(operator)
+
+    def write(self) -> Written:
+        body = join_lines(self.statements())
+        head = (
+            ["OPENQASM 3.0;", 'include "stdgates.inc";']
+            if self.is_3
+            else ["OPENQASM 2.0;", 'include "qelib1.inc";']
+        )
+        if not self.is_3:
+            # Strict readers know only the gates of the original qelib1.inc.
+            head += [definitions()[name] for name in QELIB1_ADDITIONS if name in self.used]
+        head += [definition for _, definition in self.defined.values() if definition]
+        for registers, new, old in (
+            (self.qubit_registers, "qubit", "qreg"),
+            (self.bit_registers, "bit", "creg"),
+        ):
+            head += [
+                f"{new}[{r.size}] {r.name};" if self.is_3 else f"{old} {r.name}[{r.size}];" for r in registers
+            ]
+        phase = wrap(self.circuit.global_phase + self.vocabulary.phase)
+        if self.is_3 and abs(phase) > 1e-12:
+            head.append(f"gphase({angle(phase)});")
+        elif abs(wrap(self.circuit.global_phase)) > 1e-12:
+            self.notes.append(self.circuit.diagnostic("note", 0, "dropped", "the global phase is dropped"))
+        return Written(join_lines(head) + body, self.notes)
+
+    def statements(self) -> Iterator[str]:
+        conditions = ConditionWriter(self.circuit, self.bit_registers)
+        guarded = conditions.openqasm3 if self.is_3 else conditions.openqasm2
+        name_of = self.qubits.__getitem__
+        for instruction in self.vocabulary.instructions(self.circuit):
+            if type(instruction) is Gate:
+                yield f"{self.head(instruction.operator)} {','.join(map(name_of, instruction.qubits))};"
+                continue
+            action = action_of(instruction)
+            statement = self.statement(action)
+            yield from (
+                guarded(instruction, statement) if isinstance(instruction, Conditional) else [statement]
+            )
+            if isinstance(action, Measure):
+                conditions.written |= 1 << action.bit
+
+    def statement(self, action: Action | Barrier) -> str:
+        qubits = ",".join(self.qubits[qubit] for qubit in action.qubits)
+        if isinstance(action, Measure):
+            bit = self.bits[action.bit]
+            return f"{bit} = measure {qubits};" if self.is_3 else f"measure {qubits} -> {bit};"
+        word = (
+            self.head(action.operator)
+            if isinstance(action, Gate)
+            else "barrier"
+            if isinstance(action, Barrier)
+            else "reset"
+        )
+        return f"{word} {qubits};"
+
+    def head(self, operator: Operator) -> str:
+        name = self.standard_name(operator) if operator.label is None else self.own_name(operator)
+        return f"{name}({','.join(map(angle, operator.parameters))})" if operator.parameters else name
+
+    def standard_name(self, operator: Operator) -> str:
+        if name := self.names.get((operator.type, operator.controls)):
+            self.used.add(name)
+            return name
+        count = f"({operator.controls})" if operator.controls > 1 else ""
+        return f"ctrl{count} @ {self.names[operator.type, 0]}"
+
+    def own_name(self, operator: Operator) -> str:
+        """The name of an opaque gate or a platform's gate, defined if the library does not have it."""
+        label = operator.label or ""
+        if not operator.is_opaque and label not in self.circuit.native_names:
+            return self.standard_name(operator)
+        key = (label, operator.width, len(operator.parameters))
+        if key not in self.defined:
+            if self.is_in_library(label, operator):
+                self.used.add(label)
+                self.defined[key] = (label, "")
+            else:
+                name = self.identifiers.claim(label, "g")
+                self.defined[key] = (name, self.definition(name, operator))
+        return self.defined[key][0]
+
+    def is_in_library(self, name: str, operator: Operator) -> bool:
+        if name not in self.library or operator.is_opaque:
+            return False
+        if operator.parameters or NAMES[name][0].parameters:
+            return NAMES[name] == (operator.type, operator.controls)
+        return standard(name).width == operator.width and equivalent(
+            standard(name).full_matrix, operator.full_matrix
+        )
+
+    def definition(self, name: str, operator: Operator) -> str:
+        qubits = [f"w{i}_" for i in range(operator.width)]
+        angles = (
+            f"({','.join(f'a{i}_' for i in range(len(operator.parameters)))})" if operator.parameters else ""
+        )
+        if operator.is_opaque:
+            return f"opaque {name}{angles} {','.join(qubits)};"
+        plain = operator.labelled(None)
+        if self.is_standard(plain):
+            body = f"{self.standard_name(plain)}{angles} {','.join(qubits)};"
+        else:
+            steps, _ = self.standard.rewrite(plain) or ([], 0.0)
+            body = " ".join(
+                f"{self.head(part)} {','.join(qubits[i] for i in places)};" for part, places in steps
+            )
+        return f"gate {name}{angles} {','.join(qubits)} {{ {body} }}"

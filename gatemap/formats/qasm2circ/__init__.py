@@ -1,0 +1,1 @@
+"""The input language of the qasm2circ drawing tool."""

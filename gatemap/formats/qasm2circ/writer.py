@@ -1,0 +1,124 @@
+"""Writing qasm2circ, which has exact words only for Clifford+T gates."""
+
+from collections.abc import Iterator
+
+from gatemap.circuit import Barrier, Circuit, Conditional, Gate, Instruction, Measure, Prep, set_bits
+from gatemap.diagnostics import Diagnostic, GatemapError
+from gatemap.formats.options import Written
+from gatemap.formats.qasm2circ.reader import GATE_NAMES
+from gatemap.formats.spelling import Identifiers, join_lines
+from gatemap.formats.tied_bits import Holders, describe_places, first_loss
+from gatemap.formats.vocabulary import Vocabulary, spellings
+from gatemap.gates.operator import Operator, standard
+from gatemap.synthesis.one_qubit import OneQubitSet
+
+_SPELLINGS = spellings(GATE_NAMES)
+
+
+def write_qasm2circ(circuit: Circuit) -> Written:
+    return _Writer(circuit).write()
+
+
+class _Writer:
+    def __init__(self, circuit: Circuit) -> None:
+        self.circuit = circuit
+        identifiers = Identifiers(())
+        self.wires = [
+            identifiers.claim(register.name if circuit.wires else f"{register.name}{i}")
+            for register in circuit.qubit_registers
+            for i in range(register.size)
+        ]
+        self.holders = Holders()
+        self.boxes: dict[str, str] = {}
+        self.notes: dict[str, Diagnostic] = {}
+
+    def accepts(self, operator: Operator) -> bool:
+        is_box = operator.is_opaque and (operator.label in self.circuit.symbols or operator.label == "SS")
+        return is_box or (operator.type, operator.controls) in _SPELLINGS
+
+    def refusal(self, instruction: Instruction, reason: str) -> GatemapError:
+        return self.circuit.error(
+            instruction.line, "inexpressible", f"in qasm2circ {reason}", "choose another format"
+        )
+
+    def write(self) -> Written:
+        circuit = self.circuit
+        if loss := first_loss(circuit.instructions):
+            raise self.refusal(loss, "a wire holds one result, and this would overwrite one")
+        gates = OneQubitSet(standard(name) for name in "hxyzst")
+        vocabulary = Vocabulary("qasm2circ", self.accepts, one_qubit=gates.make)
+        body = join_lines(f"\t{line}" for line in self.statements(vocabulary))
+        places = {bit: self.wires[qubit] for bit, qubit in self.holders.qubit_of.items()}
+        bits, comments = describe_places(circuit, places)
+        if comments:
+            self.note("bits-moved", "qasm2circ has no classical registers; comments say which bit went where")
+        kinds = ["cbit" if wire.classical else "qubit" for wire in circuit.wires] or ["qubit"] * len(
+            self.wires
+        )
+        head = [
+            *comments,
+            *self.boxes.values(),
+            *(f"\t{k}\t{w}" for k, w in zip(kinds, self.wires, strict=True)),
+        ]
+        return Written(join_lines([*head, ""]) + body, list(self.notes.values()), bits)
+
+    def note(self, code: str, message: str) -> None:
+        self.notes[message] = self.circuit.diagnostic("note", 0, code, message)
+
+    def statements(self, vocabulary: Vocabulary) -> Iterator[str]:
+        # The wires that still carry the result of their last measurement.
+        intact: set[int] = set()
+        for instruction in self.with_controls_for_conditions(vocabulary, intact):
+            wires = ",".join(self.wires[qubit] for qubit in instruction.qubits)
+            if isinstance(instruction, Barrier):
+                self.note("dropped", "barriers are dropped")
+            elif isinstance(instruction, Gate):
+                yield f"{self.name(instruction.operator)}\t{wires}"
+            else:
+                yield f"{'zero' if isinstance(instruction, Prep) else 'measure'}\t{wires}"
+
+    def with_controls_for_conditions(self, vocabulary: Vocabulary, intact: set[int]) -> Iterator[Instruction]:
+        for instruction in self.circuit.instructions:
+            parts = (
+                self.as_controls(instruction, intact)
+                if isinstance(instruction, Conditional)
+                else [instruction]
+            )
+            yield from vocabulary.instructions(Circuit(instructions=parts, source=self.circuit.source))
+            action = instruction.action if isinstance(instruction, Conditional) else instruction
+            if isinstance(action, Measure):
+                self.holders.record(action)
+            if isinstance(action, Measure) and abs(action.basis.matrix[1, 0]) < 1e-12:
+                intact.add(action.qubit)
+            elif not isinstance(action, Barrier):
+                intact -= set(action.qubits[action.operator.controls if isinstance(action, Gate) else 0 :])
+
+    def as_controls(self, instruction: Conditional, intact: set[int]) -> list[Instruction]:
+        """A measured wire is classical, so a control on it is a condition."""
+        gate, holders = instruction.action, self.holders.qubit_of
+        if not isinstance(gate, Gate):
+            raise self.refusal(instruction, "only gates can have a condition")
+        parts: list[Instruction] = []
+        for mask, value in instruction.condition.cases:
+            if any(bit not in holders for bit in set_bits(value)):
+                continue
+            bits = [bit for bit in set_bits(mask) if bit in holders]
+            controls = tuple(holders[bit] for bit in bits)
+            if not intact.issuperset(controls) or set(controls) & set(gate.qubits):
+                raise self.refusal(
+                    instruction, "a condition needs its measured wires unchanged, and not as operands"
+                )
+            flips = [Gate(standard("x"), (holders[bit],), gate.line) for bit in bits if not value >> bit & 1]
+            operator = gate.operator.with_controls(gate.operator.controls + len(controls))
+            parts += [*flips, Gate(operator, controls + gate.qubits, gate.line), *flips]
+        return parts
+
+    def name(self, operator: Operator) -> str:
+        label = operator.label or ""
+        if not operator.is_opaque:
+            return _SPELLINGS[operator.type, operator.controls]
+        if label not in ("SS", "Utwo"):
+            self.boxes[label] = (
+                f"\tdefbox\t{label},{operator.width},{operator.controls},'{self.circuit.symbols[label]}'"
+            )
+        return label

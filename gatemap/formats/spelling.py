@@ -1,0 +1,69 @@
+"""Numbers, names and lines as every target language accepts them."""
+
+import math
+import re
+from collections.abc import Collection, Iterable
+from itertools import islice
+
+from gatemap.circuit import Circuit, Register, unused_name
+from gatemap.diagnostics import Diagnostic, quote
+
+
+def _fraction(numerator: int, denominator: int) -> str:
+    factor = {1: "", -1: "-"}.get(numerator, f"{numerator}*")
+    return f"{factor}pi" + (f"/{denominator}" if denominator > 1 else "")
+
+
+# Each reads back as exactly this number.
+PI_FRACTIONS = {
+    numerator * math.pi / denominator: _fraction(numerator, denominator)
+    for denominator in (*(2**power for power in range(20, 2, -1)), 6, 4, 3, 2, 1)
+    for numerator in range(-8, 9)
+    if math.gcd(numerator, denominator) == 1 and numerator
+}
+
+
+def decimal(number: float) -> str:
+    """Digits on both sides of the point, and enough of them to read back exactly."""
+    text = repr(float(number))
+    return text if "." in text else text.replace("e", ".0e")
+
+
+def angle(number: float) -> str:
+    return PI_FRACTIONS.get(number) or decimal(number)
+
+
+def join_lines(lines: Iterable[str]) -> str:
+    """Joined in pieces, so that millions of short strings are never alive at once."""
+    remaining, pieces = iter(lines), []
+    while batch := list(islice(remaining, 10_000)):
+        pieces.append("\n".join(batch) + "\n")
+    return "".join(pieces)
+
+
+class Identifiers:
+    """Hands out names that are valid and free in the target language."""
+
+    def __init__(self, reserved: Collection[str], first_letter: str = "a-zA-Z_") -> None:
+        self._taken = set(reserved)
+        self._first_letter = re.compile(f"[{first_letter}]")
+
+    def claim(self, wanted: str, prefix: str = "r") -> str:
+        name = re.sub(r"[^A-Za-z0-9_]", "_", wanted)
+        if not self._first_letter.match(name):
+            name = name[0].lower() + name[1:] if name[:1].isalpha() else prefix + name
+        name = unused_name(name, self._taken)
+        self._taken.add(name)
+        return name
+
+    def registers(self, circuit: Circuit, notes: list[Diagnostic]) -> tuple[list[Register], list[Register]]:
+        """The qubit and bit registers. Bits have the first choice, since results are read by their names."""
+        bits = [register._replace(name=self.claim(register.name)) for register in circuit.bit_registers]
+        qubits = [register._replace(name=self.claim(register.name)) for register in circuit.qubit_registers]
+        for old, new in zip(circuit.bit_registers + circuit.qubit_registers, bits + qubits, strict=True):
+            if old.name != new.name:
+                message = (
+                    f"register {quote(old.name)} is written as {quote(new.name)}, since its name is not free"
+                )
+                notes.append(circuit.diagnostic("note", 0, "renamed", message))
+        return qubits, bits

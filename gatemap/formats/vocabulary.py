@@ -1,0 +1,128 @@
+"""Rewriting a circuit in the gates that a target language has."""
+
+import cmath
+from collections.abc import Callable, Collection, Iterator, Mapping
+
+from gatemap import limits
+from gatemap.circuit import (
+    Circuit,
+    Gate,
+    Instruction,
+    Measure,
+    Prep,
+    action_of,
+    condition_of,
+    under,
+)
+from gatemap.diagnostics import GatemapError, quote
+from gatemap.gates.matrices import Matrix, euler_angles, phase_between
+from gatemap.gates.operator import BASES, Z_BASIS, Operator, Step, standard
+from gatemap.gates.recognition import basis_name, recognise
+from gatemap.gates.table import NAMES, TYPES, GateType
+from gatemap.synthesis.bases import in_basis
+from gatemap.synthesis.decompose import Expander
+from gatemap.synthesis.two_qubit import matrix_of_steps
+
+Spellings = Mapping[tuple[GateType | None, int], str]
+
+
+def spellings(names: Mapping[str, str]) -> Spellings:
+    """From a language's names for gates of the table, its name for each type and number of controls."""
+    return {NAMES[known]: name for name, known in reversed(list(names.items()))}
+
+
+class Vocabulary:
+    """`accepts` says which operators the language writes as they are."""
+
+    def __init__(
+        self,
+        language: str,
+        accepts: Callable[[Operator], bool],
+        bases: Collection[str] = "z",
+        one_qubit: Callable[[Matrix], list[Operator] | None] | None = None,
+    ) -> None:
+        self._language = language
+        self._accepts = accepts
+        self._bases = bases
+        self._one_qubit = one_qubit or self._by_angles
+        self._expander = Expander(lambda operator: operator.width == 1 or accepts(operator))
+        self._one_qubit_types = [row for row in TYPES.values() if accepts(Operator(row)) and row.targets == 1]
+        self._rewritten: dict[Operator, tuple[list[Step], float]] = {}
+        # The global phase that the rewriting has left out.
+        self.phase = 0.0
+
+    def _by_angles(self, matrix: Matrix) -> list[Operator]:
+        found = recognise(matrix, ignore_phase=True, types=self._one_qubit_types)
+        if found.type:
+            return [found]
+        theta, phi, lam, _ = euler_angles(matrix)
+        return [standard(name, turn) for name, turn in (("rz", lam), ("ry", theta), ("rz", phi)) if turn]
+
+    def rewrite(self, operator: Operator) -> tuple[list[Step], float] | None:
+        """Accepted gates that equal the operator, and the phase by which they fall short."""
+        if operator not in self._rewritten:
+            steps: list[Step] = []
+            for part, qubits in self._expander.expand(operator):
+                gates = [part] if self._accepts(part) else self._one_qubit(part.matrix)
+                if gates is None:
+                    return None
+                steps += [(gate, qubits) for gate in gates]
+            phase = 0.0
+            if operator.width <= 6:
+                phase = cmath.phase(
+                    phase_between(operator.full_matrix, matrix_of_steps(steps, operator.width))
+                )
+            self._rewritten[operator] = steps, phase
+        return self._rewritten[operator]
+
+    def instructions(self, circuit: Circuit) -> Iterator[Instruction]:
+        """The circuit's instructions, with accepted operators and bases only."""
+        accepts, room = self._accepts, limits.INSTRUCTIONS.value - len(circuit.instructions)
+        for instruction in circuit.instructions:
+            if type(instruction) is Gate and accepts(instruction.operator):
+                yield instruction
+                continue
+            for part in self._in_known_basis(instruction, circuit):
+                action = action_of(part)
+                if not isinstance(action, Gate) or accepts(action.operator):
+                    yield part
+                    continue
+                steps = self._steps(action, circuit, counts_phase=action is part)
+                if (room := room - len(steps) + 1) < 0:
+                    raise circuit.error(
+                        action.line, *limits.INSTRUCTIONS.complaint("once decomposed, the circuit")
+                    )
+                for operator, places in steps:
+                    yield under(
+                        condition_of(part),
+                        Gate(operator, tuple(action.qubits[i] for i in places), action.line),
+                    )
+
+    def _steps(self, gate: Gate, circuit: Circuit, counts_phase: bool) -> list[Step]:
+        if gate.operator.is_opaque:
+            raise circuit.no_matrix(gate)
+        try:
+            rewritten = self.rewrite(gate.operator)
+        except GatemapError as problem:
+            found = problem.diagnostics[0]
+            raise circuit.error(gate.line, found.code, found.message, found.hint) from None
+        if rewritten is None:
+            message = f"{self._language} cannot express {quote(repr(gate.operator))} exactly"
+            raise circuit.error(gate.line, "inexpressible", message, "choose another format")
+        self.phase += rewritten[1] * counts_phase
+        return rewritten[0]
+
+    def _in_known_basis(self, instruction: Instruction, circuit: Circuit) -> list[Instruction]:
+        action = action_of(instruction)
+        if not isinstance(action, Measure | Prep) or action.basis is Z_BASIS:
+            return [instruction]
+        condition, name = condition_of(instruction), basis_name(action.basis.matrix)
+        if (
+            self._accepts(action.basis)
+            and action.basis.label in circuit.native_names
+            and len(self._bases) > 1
+        ):
+            return [instruction]
+        if name and name in self._bases:
+            return [under(condition, action._replace(basis=BASES[name]))]
+        return in_basis(instruction, Z_BASIS)

@@ -195,6 +195,8 @@ class Circuit:
     physical: bool = False
     # In a mapped circuit, the platform's gates by label. Writers keep these names.
     native_names: dict[str, NativeName] = field(default_factory=dict)
+    # Lines that a writer puts at the top, as comments.
+    remarks: list[str] = field(default_factory=list)
     # From qasm2circ: its wires, and the TeX for each label.
     wires: list[Wire] = field(default_factory=list)
     symbols: dict[str, str] = field(default_factory=dict)

@@ -47,6 +47,8 @@ class Document:
     # The first use of each thing that strict JSON lacks.
     extensions: dict[str, int] = field(default_factory=dict)
     trailing_text: int | None = None
+    # Whether the outermost object or list has a trailing comma.
+    ends_with_comma: bool = False
 
 
 def parse_json(source: Source) -> Document:
@@ -121,6 +123,7 @@ class _Parser:
                 self.advance()
                 if self.text == closer:
                     self.result.extensions.setdefault("trailing commas", comma)
+                    self.result.ends_with_comma = depth == 1
             elif self.text != closer:
                 raise self.unexpected(f'"," or "{closer}"')
         return items

@@ -42,6 +42,8 @@ CONDITION_TERMS = Limit("GATEMAP_MAX_CONDITION_TERMS", 1024, "cases in one condi
 ROUTED_QUBITS = Limit("GATEMAP_MAX_ROUTED_QUBITS", 2048, "qubits to route between")
 DRAWN_CELLS = Limit("GATEMAP_MAX_DRAWN_CELLS", 200_000, "cells (wires times columns) in a picture")
 SHOTS = Limit("GATEMAP_MAX_SHOTS", 10_000_000, "shots")
+# 0 stands for what the machine has.
+MEMORY = Limit("GATEMAP_MAX_MEMORY", 0, "bytes for a simulation")
 
 ALL = tuple(limit for limit in list(globals().values()) if isinstance(limit, Limit))
 

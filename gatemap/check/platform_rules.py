@@ -8,14 +8,16 @@ from gatemap.gates.naming import is_move, meaning_of, non_gate
 from gatemap.platform.derive import examine, operand_counts
 from gatemap.platform.judge import Judge, moves
 from gatemap.platform.model import Platform
-from gatemap.platform.repair import wrong_rule
+from gatemap.platform.repair import wrong_rules
 
 # OpenQL knows these without a definition.
 _BUILT_IN = ("wait", "barrier", "skip", "nop", "pragma", "display")
 
 
 def platform_findings(platform: Platform, gates: GateFile | None) -> Iterator[Diagnostic]:
-    yield from rule_verdicts(Judge(platform, gates))
+    judge = Judge(platform, gates)
+    yield from wrong_rules(judge)
+    yield from rule_notes(judge)
     yield from undefined_gates(platform)
     yield from off_edge_instructions(platform)
     if gates is not None:
@@ -23,12 +25,9 @@ def platform_findings(platform: Platform, gates: GateFile | None) -> Iterator[Di
         yield from operand_disagreements(platform, gates)
 
 
-def rule_verdicts(judge: Judge) -> Iterator[Diagnostic]:
+def rule_notes(judge: Judge) -> Iterator[Diagnostic]:
     for rule in judge.platform.rules:
         verdict, name = judge.verdict(rule), quote(str(rule))
-        if verdict.status == "wrong":
-            yield wrong_rule(judge, rule)
-            continue
         if verdict.status == "disturbing":
             code, hint = "measure-state", "undo the change of basis after the measurement"
             message = f"rule {name} gives the right outcome, but leaves the qubit in another state"

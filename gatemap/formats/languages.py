@@ -41,14 +41,21 @@ _OPENINGS = (
 )
 
 
-def detect_language(source: Source) -> str:
-    require_content(source)
+def _first_token(source: Source) -> int:
     lead = _LEAD.match(source.text)
-    start = lead.end() if lead else 0
+    return lead.end() if lead else 0
+
+
+def is_json(source: Source) -> bool:
+    return source.text.startswith(("{", "["), _first_token(source))
+
+
+def detect_language(source: Source) -> str:
+    start = _first_token(source)
     for opening, name in _OPENINGS:
         if re.compile(opening).match(source.text, start):
             return name
-    if source.text.startswith(("{", "["), start):
+    if is_json(source):
         raise source.error(
             start, "wrong-file", "this is JSON, not a circuit", "pass it as --platform or --gates"
         )

@@ -141,12 +141,15 @@ def describe_operator(operator: Operator) -> str:
     found = recognise(operator.matrix, ignore_phase=not operator.controls, types=types)
     if found.type:
         text = str(found.type.file_type) + "".join(f"({math.degrees(p):.6g}°)" for p in found.parameters)
-    elif operator.targets <= 2:
-        rows = (", ".join(map(_short_number, row)) for row in operator.matrix.tolist())
-        text = "[" + "; ".join(rows) + "]"
     else:
-        text = f"a matrix on {operator.targets} qubits"
+        text = describe_matrix(operator.matrix)
     return "C-" * operator.controls + text
+
+
+def describe_matrix(matrix: Matrix) -> str:
+    if len(matrix) > 4:
+        return f"a matrix on {qubit_count(matrix)} qubits"
+    return "[" + "; ".join(", ".join(map(_short_number, row)) for row in matrix.tolist()) + "]"
 
 
 def _short_number(number: complex) -> str:

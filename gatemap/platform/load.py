@@ -28,7 +28,11 @@ _TYPE_WORDS = {JsonObject: "an object", JsonArray: "a list", str: "a string", in
 
 def load_platform(path: PathLike) -> Platform:
     """Read a platform from a file, or by the name of one that gatemap or OpenQL ships."""
-    platform = read_platform(parse_json(platform_source(path)))
+    return platform_from(parse_json(platform_source(path)))
+
+
+def platform_from(document: Document) -> Platform:
+    platform = read_platform(document)
     raise_errors(platform.diagnostics)
     return platform
 

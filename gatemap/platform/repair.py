@@ -18,7 +18,11 @@ _MOST_STEPS = 200
 _MOST_WIRES = 4
 
 
-def wrong_rule(judge: Judge, rule: Rule) -> Diagnostic:
+def wrong_rules(judge: Judge) -> list[Diagnostic]:
+    return [_wrong_rule(judge, rule) for rule in judge.platform.rules if judge.verdict(rule).status == "wrong"]
+
+
+def _wrong_rule(judge: Judge, rule: Rule) -> Diagnostic:
     verdict = judge.verdict(rule)
     what = f"rule {quote(str(rule))}" if rule.overrides else f"the decomposition of {quote(rule.name)}"
     hint = "correct the rule"

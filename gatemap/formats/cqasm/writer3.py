@@ -54,6 +54,7 @@ def write_cqasm3(circuit: Circuit) -> Written:
 
 def _lines(circuit: Circuit, qubit_registers: list[Register], bit_registers: list[Register]) -> Iterator[str]:
     yield "version 3.0"
+    yield from (f"// {remark}" for remark in circuit.remarks)
     for kind, registers in (("qubit", qubit_registers), ("bit", bit_registers)):
         yield from (f"{kind}[{register.size}] {register.name}" for register in registers)
     qubits, bits = element_names(qubit_registers), element_names(bit_registers)

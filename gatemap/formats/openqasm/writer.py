@@ -80,6 +80,7 @@ class _Writer:
             if self.is_3
             else ["OPENQASM 2.0;", 'include "qelib1.inc";']
         )
+        head += [f"// {remark}" for remark in self.circuit.remarks]
         if not self.is_3:
             # Strict readers know only the gates of the original qelib1.inc.
             head += [definitions()[name] for name in QELIB1_ADDITIONS if name in self.used]

@@ -1,0 +1,75 @@
+"""Other tools doing the same job, each as a whole process: `python peers.py JOB FILE...`."""
+
+import json
+import sys
+from pathlib import Path
+
+
+def load(path: str):
+    from qiskit import qasm2
+
+    return qasm2.load(path, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
+
+
+def edges_of(platform: str) -> list[tuple[int, int]]:
+    return [(edge["src"], edge["dst"]) for edge in json.loads(Path(platform).read_text())["topology"]["edges"]]
+
+
+def qiskit_map(circuit: str, platform: str) -> dict:
+    from qiskit import transpile
+
+    basis = ["cx", "rx", "ry", "rz", "measure", "reset", "if_else"]
+    edges = [list(edge) for edge in edges_of(platform)]
+    mapped = transpile(load(circuit), basis_gates=basis, coupling_map=edges, optimization_level=3, seed_transpiler=1)
+
+    def cnots(block) -> int:
+        return sum((item.name == "cx") + sum(map(cnots, getattr(item.operation, "blocks", ()))) for item in block.data)
+
+    return {"two_qubit_gates": cnots(mapped), "depth": mapped.depth()}
+
+
+def tket_map(circuit: str, platform: str) -> dict:
+    from pytket import OpType, passes
+    from pytket.architecture import Architecture
+    from pytket.qasm import circuit_from_qasm
+
+    mapped = circuit_from_qasm(circuit, maxwidth=256)
+    for step in (
+        passes.DecomposeBoxes(),
+        passes.FullPeepholeOptimise(),
+        passes.DefaultMappingPass(Architecture(edges_of(platform)), delay_measures=False),
+        passes.KAKDecomposition(allow_swaps=False),
+        passes.CliffordSimp(allow_swaps=False),
+        passes.SynthesiseTket(),
+        passes.AutoRebase({OpType.CX, OpType.Rx, OpType.Ry, OpType.Rz}),
+        passes.RemoveRedundancies(),
+    ):
+        step.apply(mapped)
+    return {"two_qubit_gates": mapped.n_2qb_gates(), "depth": mapped.depth()}
+
+
+def qiskit_convert(circuit: str) -> int:
+    from qiskit import qasm2
+
+    return len(qasm2.dumps(qasm2.load(circuit)))
+
+
+def aer_run(circuit: str) -> int:
+    from qiskit import transpile
+    from qiskit_aer import AerSimulator
+
+    simulator = AerSimulator()
+    runnable = transpile(load(circuit), simulator, optimization_level=0)
+    return len(simulator.run(runnable, shots=1000, seed_simulator=1).result().get_counts())
+
+
+def prism_run(circuit: str) -> int:
+    import prism_q
+
+    parsed = prism_q.parse_qasm(Path(circuit).read_text())
+    return len(prism_q.simulate(parsed).seed(1).require_exact().sample_counts(1000).counts())
+
+
+if __name__ == "__main__":
+    jobs = {job.__name__: job for job in (qiskit_map, tket_map, qiskit_convert, aer_run, prism_run)}
+    print(json.dumps(jobs[sys.argv[1]](*sys.argv[2:])))

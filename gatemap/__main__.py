@@ -1,0 +1,3 @@
+from gatemap.cli.main import main
+
+main()

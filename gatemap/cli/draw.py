@@ -1,0 +1,49 @@
+"""`gatemap draw`."""
+
+import os
+import shutil
+import sys
+from typing import Any
+
+import click
+
+from gatemap.cli import inputs
+from gatemap.cli.console import deliver, refuse_to_overwrite, tell
+
+
+@click.command("draw")
+@click.argument("subject", metavar="CIRCUIT|PLATFORM", type=inputs.FILE)
+@click.option("-o", "--output", type=inputs.FILE, help="Write a .svg, .png, .pdf, .tex or .txt file.")
+@click.option("--width", type=click.IntRange(20), help="Fold the circuit at about this many characters.")
+@inputs.gates_option
+@inputs.reading_options
+@inputs.force_option
+def command(subject: str, output: str | None, width: int | None, gates: str | None, force: bool, **reading: Any) -> None:
+    """Draw a circuit, or the qubits and edges of a platform.
+
+    \b
+    Example:
+      gatemap draw examples/teleport.qasm
+    """
+    from gatemap.circuit import Circuit
+    from gatemap.draw.pictures import render
+    from gatemap.formats import languages
+    from gatemap.formats.options import ReadOptions
+    from gatemap.jsontext import parse_json
+    from gatemap.platform.load import platform_from, platform_source
+    from gatemap.platform.model import Platform
+    from gatemap.source import read_source
+
+    refuse_to_overwrite([output], [subject, gates], force)
+    picture_format = inputs.picture_format(output)
+    source = read_source(subject) if os.path.exists(subject) else platform_source(subject)
+    drawn: Circuit | Platform
+    if languages.is_json(source):
+        drawn = platform_from(parse_json(source))
+    else:
+        options = ReadOptions(inputs.open_gates(gates), None, reading["include_dirs"], reading["inputs"], for_drawing=True)
+        drawn = languages.read(source, options, reading["format"])
+        tell(drawn.diagnostics)
+    if width is None and output is None and sys.stdout.isatty():
+        width = shutil.get_terminal_size().columns
+    deliver(render(drawn, picture_format, width=width), output)

@@ -1,0 +1,86 @@
+"""The options that several commands share, and loading what they name."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from gatemap.cli.console import tell
+
+if TYPE_CHECKING:
+    from gatemap.circuit import Circuit
+    from gatemap.gatefile.gatefile import GateFile
+    from gatemap.platform.model import Platform
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# The same names as `formats.languages`, which is too slow to import for --help.
+FORMAT = click.Choice(["openqasm2", "openqasm3", "cqasm1", "cqasm3", "qasm2circ"], case_sensitive=False)
+# Whether it exists is checked on reading, which makes a missing file a wrong input rather than a wrong call.
+FILE = click.Path(readable=False, allow_dash=True)
+
+gates_option = click.option("--gates", type=FILE, help="A gate file, which gives names their matrices.")
+output_option = click.option("-o", "--output", type=FILE, help="Write to this file rather than to stdout.")
+force_option = click.option("--force", is_flag=True, help="Allow an output to replace an input.")
+include_option = click.option("-I", "--include", "include_dirs", multiple=True, type=FILE, help="A folder of include files.")
+
+
+def platform_option(required: bool = False) -> Callable[[F], F]:
+    text = "An OpenQL platform file, or a name such as surface17 or cc_light.s7."
+    return click.option("--platform", type=FILE, required=required, help=text)
+
+
+def split_pairs(_context: click.Context, _option: click.Parameter, pairs: Sequence[str]) -> dict[str, str]:
+    if any("=" not in pair for pair in pairs):
+        raise click.BadParameter("write it as NAME=VALUE")
+    return {name.strip(): value for name, _, value in (pair.partition("=") for pair in pairs)}
+
+
+def reading_options(function: F) -> F:
+    """Adds `format`, `include_dirs` and `inputs`, to pass on to `open_circuit`."""
+    options = (
+        click.option("--from", "format", type=FORMAT, help="The circuit's language, if its content does not tell."),
+        include_option,
+        click.option(
+            "--param", "inputs", multiple=True, metavar="NAME=VALUE", callback=split_pairs, help="An OpenQASM 3 input."
+        ),
+    )
+    for option in options:
+        function = option(function)
+    return function
+
+
+def open_gates(path: str | None, warn_of_names: bool = False) -> "GateFile | None":
+    if path is None:
+        return None
+    from gatemap.gatefile.load import load_gates
+    from gatemap.gatefile.names import name_mismatch
+
+    gates = load_gates(path)
+    tell(d for d in gates.diagnostics if d.severity == "warning")
+    tell(filter(None, (name_mismatch(gates, entry) for entry in gates.values() if warn_of_names)))
+    return gates
+
+
+def open_platform(path: str | None) -> "Platform | None":
+    if path is None:
+        return None
+    from gatemap.platform.load import load_platform
+
+    return load_platform(path)
+
+
+def open_circuit(path: str, gates: "GateFile | None", platform: "Platform | None", **reading: Any) -> "Circuit":
+    from gatemap.api.circuits import load_circuit
+
+    circuit = load_circuit(path, gates=gates, platform=platform, **reading)
+    tell(circuit.diagnostics)
+    return circuit
+
+
+def picture_format(path: str | None) -> str:
+    """The format that a file name asks for. Stdout gets text."""
+    extension = "txt" if path in (None, "-") else str(path).rpartition(".")[2].lower()
+    if extension not in ("svg", "png", "pdf", "tex", "txt"):
+        raise click.UsageError("the name of a picture must end in .svg, .png, .pdf, .tex or .txt")
+    return extension

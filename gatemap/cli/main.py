@@ -1,0 +1,33 @@
+"""The `gatemap` command. A subcommand is imported only when it runs."""
+
+from importlib import import_module
+
+import click
+
+from gatemap.cli.console import execute
+from gatemap.version import __version__
+
+COMMANDS = ("check", "show", "convert", "map", "verify", "run", "ast", "draw", "dqcsim")
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f"gatemap.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+
+
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="gatemap")
+def command() -> None:
+    """Check gate files, and convert, map, run and draw quantum circuits.
+
+    \b
+    Example:
+      gatemap run examples/adder.qasm --platform surface7
+    """
+
+
+def main() -> None:
+    execute(command, "gatemap")

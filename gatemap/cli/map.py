@@ -1,0 +1,80 @@
+"""`gatemap map`."""
+
+import json
+import sys
+from typing import Any
+
+import click
+
+from gatemap.cli import inputs
+from gatemap.cli.console import deliver, killed_by_ctrl_c, progress_line, refuse_to_overwrite, tell
+from gatemap.diagnostics import plural
+from gatemap.source import PathLike
+
+
+def _layout(_context: click.Context, _option: click.Parameter, text: str | None) -> list[int] | None:
+    try:
+        return None if text is None else [int(part) for part in text.split(",")]
+    except ValueError:
+        raise click.BadParameter("write the physical qubits with commas, like 0,1,2") from None
+
+
+@click.command("map")
+@click.argument("circuit", type=inputs.FILE)
+@inputs.platform_option(required=True)
+@inputs.gates_option
+@click.option("--to", type=inputs.FORMAT, default="cqasm1", show_default=True, help="The language to write.")
+@inputs.output_option
+@click.option("--report", type=inputs.FILE, help="Write the layouts and figures to this JSON file.")
+@click.option("--seed", type=int, default=0, show_default=True, help="The same seed and effort give the same result.")
+@click.option("--layout", callback=_layout, metavar="0,1,2", help="Pin each program qubit to a physical one.")
+@click.option("--effort", type=click.IntRange(0, 5), help="Time against quality.  [default: 3, or 1 without Numba]")
+@click.option("--router", type=click.Choice(["gatemap", "openql"]), default="gatemap", show_default=True, help="Who routes.")
+@click.option("--router-option", "router_options", multiple=True, metavar="NAME=VALUE", callback=inputs.split_pairs, help="An option for OpenQL's router.")
+@click.option("--trust-gates", is_flag=True, help="Use entries even where they contradict their names.")
+@click.option("--draw", type=inputs.FILE, help="Draw the result, with the inserted swaps marked.")
+@inputs.reading_options
+@inputs.force_option
+def command(
+    circuit: str, platform: str, gates: str | None, to: str, output: str | None, report: str | None, seed: int,
+    layout: list[int] | None, effort: int | None, router: str, router_options: dict[str, str], trust_gates: bool,
+    draw: str | None, force: bool, **reading: Any,
+) -> None:  # fmt: skip
+    """Map a circuit onto a platform's gates and edges, and prove the result.
+
+    \b
+    Example:
+      gatemap map examples/adder.qasm --platform surface7 --report report.json
+    """
+    from gatemap.api.circuits import write_circuit
+    from gatemap.mapper.mapping import map_circuit
+    from gatemap.platform.load import load_platform
+
+    refuse_to_overwrite([output, report, draw], [circuit, gates, platform], force)
+    if router_options and router != "openql":
+        raise click.UsageError("--router-option needs --router openql")
+    picture_format = inputs.picture_format(draw) if draw else ""
+    device, gate_file = load_platform(platform), inputs.open_gates(gates)
+    source = inputs.open_circuit(circuit, gate_file, device, **reading)
+    with progress_line() as progress, killed_by_ctrl_c():
+        mapped = map_circuit(
+            source, device, gate_file, layout=layout, seed=seed, effort=effort, router=router,
+            router_options=router_options, mismatches="file" if trust_gates else "avoid", progress=progress,
+        )  # fmt: skip
+        written = write_circuit(mapped.circuit, to)
+    tell(mapped.diagnostics + written.diagnostics)
+    figures = mapped.report() | {"bits": written.bits}
+    others: dict[PathLike, str | bytes] = {}
+    if report:
+        others[report] = "{" + ",".join(f"\n  {json.dumps(k)}: {json.dumps(v)}" for k, v in figures.items()) + "\n}\n"
+    if draw:
+        from gatemap.draw.pictures import render
+
+        others[draw] = render(mapped.with_visible_swaps(), picture_format)
+    to_stdout = others.pop("-", None)
+    deliver(written.text, output, others)
+    if to_stdout:
+        deliver(to_stdout, None)
+    sys.stdout.flush()
+    counts = f"{plural(figures['swaps'], 'swap')}, {plural(figures['two_qubit_gates'], 'two-qubit gate')}"
+    print(f"mapped and proved: {counts}, depth {figures['depth']:,}", file=sys.stderr)

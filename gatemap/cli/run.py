@@ -1,0 +1,78 @@
+"""`gatemap run`."""
+
+import json
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from gatemap.cli import inputs
+from gatemap.cli.console import deliver, killed_by_ctrl_c, progress_line, refuse_to_overwrite, tell
+from gatemap.source import PathLike
+
+if TYPE_CHECKING:
+    from gatemap.api.running import RunResult
+
+
+@click.command("run")
+@click.argument("circuit", type=inputs.FILE)
+@inputs.platform_option()
+@inputs.gates_option
+@click.option("--shots", type=click.IntRange(1), default=1000, show_default=True, help="How often to run it.")
+@click.option("--seed", type=int, help="The same seed gives the same counts.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@click.option("--probabilities", is_flag=True, help="Give the exact chance of each outcome.")
+@click.option("--statevector", is_flag=True, help="Give the state before the final measurements.")
+@click.option("--histogram", type=inputs.FILE, help="Draw the outcomes into this .svg, .png or .pdf file.")
+@click.option("--effort", type=click.IntRange(0, 5), default=1, show_default=True, help="The effort of mapping.")
+@inputs.reading_options
+@inputs.force_option
+def command(
+    circuit: str, platform: str | None, gates: str | None, shots: int, seed: int | None, as_json: bool,
+    probabilities: bool, statevector: bool, histogram: str | None, effort: int, force: bool, **reading: Any,
+) -> None:  # fmt: skip
+    """Simulate a circuit exactly. With --platform, the mapped circuit runs on the gate file's matrices.
+
+    \b
+    Example:
+      gatemap run examples/teleport.qasm --platform surface7 --shots 500 --seed 1
+    """
+    from gatemap.api.running import run
+    from gatemap.draw.histogram import histogram_picture, histogram_text
+
+    refuse_to_overwrite([histogram], [circuit, gates, platform], force)
+    picture_format = inputs.picture_format(histogram)
+    if histogram and picture_format in ("tex", "txt"):
+        raise click.UsageError("the name of a histogram must end in .svg, .png or .pdf")
+    device, gate_file = inputs.open_platform(platform), inputs.open_gates(gates, warn_of_names=platform is None)
+    source = inputs.open_circuit(circuit, gate_file, device, **reading)
+    with progress_line() as progress, killed_by_ctrl_c():
+        result = run(
+            source, device, gate_file, shots=shots, seed=seed, probabilities=probabilities,
+            statevector=statevector, effort=effort, progress=progress,
+        )  # fmt: skip
+    tell(result.diagnostics)
+    shown = result.probabilities or result.counts
+    pictures: dict[PathLike, str | bytes] = {histogram: histogram_picture(shown, picture_format)} if histogram else {}
+    if as_json:
+        text = _as_json(result)
+    else:
+        text = _amplitudes(result) if statevector else ""
+        text += histogram_text(shown) if probabilities or not statevector else ""
+    deliver(text, None, pictures)
+
+
+def _as_json(result: "RunResult") -> str:
+    fields: dict[str, object] = {"counts": result.counts, "shots": result.shots, "seed": result.seed}
+    if result.probabilities is not None:
+        fields["probabilities"] = result.probabilities
+    if result.statevector is not None:
+        fields["statevector"] = result.statevector.view(float).reshape(-1, 2).tolist()
+    return json.dumps(fields) + "\n"
+
+
+def _amplitudes(result: "RunResult") -> str:
+    state = result.statevector
+    assert state is not None
+    width = max(len(state).bit_length() - 1, 1)
+    rounded = state.round(9) + 0.0
+    return "".join(f"|{i:0{width}b}>  {rounded[i].real:+.9f} {rounded[i].imag:+.9f}i\n" for i in rounded.nonzero()[0])

@@ -1,0 +1,44 @@
+"""`gatemap verify`."""
+
+from typing import Any
+
+import click
+
+from gatemap import limits
+from gatemap.cli import inputs
+from gatemap.cli.console import killed_by_ctrl_c
+from gatemap.diagnostics import printable
+
+_OUTCOMES = {"equal": ("equal", 0), "different": ("different", 1), "unknown": ("cannot tell", 3)}
+
+
+@click.command("verify")
+@click.argument("circuit", type=inputs.FILE)
+@click.argument("mapped", type=inputs.FILE)
+@inputs.platform_option()
+@inputs.gates_option
+@click.option("--report", type=inputs.FILE, help="A JSON file with the initial_layout and the final_layout.")
+@inputs.reading_options
+def command(circuit: str, mapped: str, platform: str | None, gates: str | None, report: str | None, **reading: Any) -> None:
+    """Judge a mapping by simulation. Exits 0 if the two are equal, 1 if they differ, 3 if it cannot tell.
+
+    \b
+    Example:
+      gatemap map examples/adder.qasm --platform surface7 -o mapped.cq
+      gatemap verify examples/adder.qasm mapped.cq --platform surface7
+    """
+    from gatemap.api.verifying import verify
+    from gatemap.jsontext import parse_json
+    from gatemap.source import read_source
+
+    device, gate_file = inputs.open_platform(platform), inputs.open_gates(gates, warn_of_names=True)
+    source = inputs.open_circuit(circuit, gate_file, device, **reading)
+    result = inputs.open_circuit(mapped, gate_file, device, include_dirs=reading["include_dirs"])
+    document = parse_json(read_source(report, limits.JSON_BYTES)) if report else None
+    if document and not isinstance(document.root, dict):
+        raise document.source.error(0, "wrong-file", "a report is a JSON object", "pass what map --report wrote")
+    with killed_by_ctrl_c():
+        verdict = verify(source, result, device, gate_file, document and document.root)
+    word, status = _OUTCOMES[verdict.result]
+    print(printable(f"{word}: {verdict.reason}"))
+    raise click.exceptions.Exit(status)

@@ -1,0 +1,19 @@
+"""Adding entries to a gate file's text, leaving every character of the user's as it is."""
+
+from collections.abc import Sequence
+
+from gatemap.gatefile.entry import Entry
+from gatemap.gatefile.gatefile import format_entries
+from gatemap.jsontext import Document
+
+
+def with_entries(document: Document, entries: Sequence[Entry]) -> str:
+    text = document.source.text
+    if not entries:
+        return text
+    closer = sum(document.span) - 1
+    last_end = max((sum(span) for span in document.root.spans.values()), default=None)
+    head = text[:closer].rstrip()
+    if last_end is not None and not document.ends_with_comma:
+        head = head[:last_end] + "," + head[last_end:]
+    return f"{head}\n{format_entries(entries)}\n{text[closer:]}"

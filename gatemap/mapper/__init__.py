@@ -1,0 +1,1 @@
+"""Lower, simplify, place, route, and prove the result."""

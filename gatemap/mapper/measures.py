@@ -1,0 +1,58 @@
+"""Figures for a mapped circuit, which can be fed block by block."""
+
+from collections.abc import Iterable
+
+from gatemap.circuit import Barrier, Conditional, Gate, Instruction, Measure, action_of
+from gatemap.platform.model import Platform
+
+
+class Tally:
+    """Depth and duration are those of running everything as early as its qubits and bits allow."""
+
+    def __init__(self, platform: Platform) -> None:
+        self._platform = platform
+        self._durations: dict[tuple[str | None, tuple[int, ...]], float] = {}
+        self._levels: dict[int, int] = {}
+        self._times: dict[int, float] = {}
+        self.gates = self.two_qubit_gates = 0
+
+    @property
+    def depth(self) -> int:
+        return max(self._levels.values(), default=0)
+
+    @property
+    def duration(self) -> float:
+        """In nanoseconds."""
+        return max(self._times.values(), default=0.0)
+
+    def add(self, instructions: Iterable[Instruction]) -> None:
+        levels, times = self._levels, self._times
+        for instruction in instructions:
+            action = action_of(instruction)
+            wires, steps, duration = action.qubits, 0, 0.0
+            if not isinstance(action, Barrier):
+                key = ((action.operator if isinstance(action, Gate) else action.basis).label, wires)
+                if key not in self._durations:
+                    self._durations[key] = self._duration((key[0] or "").strip().lower(), wires)
+                steps, duration = 1, self._durations[key]
+                self.gates += 1
+                self.two_qubit_gates += len(wires) == 2
+            if isinstance(action, Measure):
+                wires += (~action.bit,)
+            if isinstance(instruction, Conditional):
+                wires += tuple(~bit for bit in instruction.condition.bits)
+            level = max([levels.get(wire, 0) for wire in wires]) + steps
+            time = max([times.get(wire, 0.0) for wire in wires]) + duration
+            for wire in wires:
+                levels[wire], times[wire] = level, time
+
+    def _duration(self, name: str, qubits: tuple[int, ...]) -> float:
+        platform = self._platform
+        if overloads := platform.overloads(name, qubits):
+            return overloads[0].duration
+        rule = platform.rule_on(name, qubits)
+        if rule is None:
+            return 0.0
+        actual = dict(zip(rule.operands, qubits, strict=True))
+        steps = rule.steps or ()
+        return sum(self._duration(s.name, tuple(actual.get(o, o.number) for o in s.operands)) for s in steps)

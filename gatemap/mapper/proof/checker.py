@@ -1,0 +1,190 @@
+"""Replaying the mapper's evidence against the source, in linear time and at any width."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from gatemap.circuit import Barrier, Conditional, Gate, Instruction, Measure, action_of, on_qubits
+from gatemap.gatefile.entry import Entry
+from gatemap.gates.matrices import equivalent
+from gatemap.gates.operator import SWAP, Operator
+from gatemap.mapper.evidence import Evidence, Expansion, Merging, Relabelling, Routing, Substitution
+from gatemap.mapper.proof.algebra import Algebra, Refuted
+from gatemap.mapper.proof.merges import replay_merges
+from gatemap.platform.availability import obstacle
+from gatemap.platform.judge import Judge
+from gatemap.platform.model import Platform
+
+# The columns of a two-qubit matrix in which its first, or its second, qubit is |0>.
+_ZERO_COLUMNS = ([0, 1], [0, 2])
+_MOST_REMEMBERED = 50_000
+
+
+class Checker:
+    def __init__(self, platform: Platform, entries: Mapping[str, Entry]) -> None:
+        self._entries = entries
+        self._judge = Judge(platform, entries)
+        self._available: set[tuple[str | None, tuple[int, ...]]] = set()
+        self.algebra = Algebra()
+
+    def check(
+        self,
+        source: Sequence[Instruction],
+        bit_count: int,
+        evidence: Sequence[Evidence],
+        mapped: Sequence[Instruction],
+        initial_layout: Sequence[int],
+        final_layout: Sequence[int],
+    ) -> bool:
+        """True if `mapped` does what `source` does for any input state. Otherwise it raises `Refuted`."""
+        if len(self.algebra) > _MOST_REMEMBERED:
+            self.algebra = Algebra()
+        current = list(source)
+        # Where each program qubit's state is: on which wire, and after routing, on which physical qubit.
+        homes = list(range(len(initial_layout)))
+        if sum(isinstance(step, Routing) for step in evidence) != 1:
+            raise Refuted("a mapping places its qubits exactly once")
+        for step in evidence:
+            match step:
+                case Expansion():
+                    current = self._expand(current, step)
+                case Substitution():
+                    current = self._substitute(current, step, bit_count)
+                case Merging():
+                    current = replay_merges(current, step.merges, self.algebra)
+                case Relabelling():
+                    current, homes = _relabel(current, step, homes)
+                case Routing():
+                    if list(step.layout) != list(initial_layout):
+                        raise Refuted("the initial layout is not the one that was used")
+                    current, homes = self._route(current, step, homes)
+        if current != list(mapped):
+            raise Refuted("the mapped circuit is not the one that the steps lead to")
+        if homes != list(final_layout):
+            raise Refuted("the final layout is not where the swaps lead")
+        self._require_native(mapped)
+        return True
+
+    def _expand(self, current: list[Instruction], step: Expansion) -> list[Instruction]:
+        checked: set[Operator] = set()
+
+        def leaves(operator: Operator, qubits: tuple[int, ...], line: int) -> Iterator[Gate]:
+            rule = step.rules.get(operator)
+            if rule is None:
+                yield Gate(operator, qubits, line)
+                return
+            if operator not in checked:
+                self.algebra.require_same_gates([(operator, tuple(range(operator.width)))], rule)
+                checked.add(operator)
+            for part, places in rule:
+                yield from leaves(part, tuple([qubits[place] for place in places]), line)
+
+        result: list[Instruction] = []
+        for instruction in current:
+            action = action_of(instruction)
+            if not isinstance(action, Gate) or action.operator not in step.rules:
+                result.append(instruction)
+            elif isinstance(instruction, Conditional):
+                result += (Conditional(instruction.condition, gate) for gate in leaves(*action))
+            else:
+                result += leaves(*action)
+        return result
+
+    def _substitute(self, current: list[Instruction], step: Substitution, bit_count: int) -> list[Instruction]:
+        result: list[Instruction] = []
+        for index, instruction in enumerate(current):
+            parts = step.replacements.get(index)
+            if parts is None:
+                result.append(instruction)
+            else:
+                self.algebra.require_same(instruction, parts, bit_count)
+                result += parts
+        return result
+
+    def _route(self, current: list[Instruction], step: Routing, homes: list[int]) -> tuple[list[Instruction], list[int]]:
+        wire_at = {physical: wire for wire, physical in enumerate(step.layout)}
+        if len(wire_at) != len(homes) or not all(0 <= q < self._judge.platform.qubit_count for q in wire_at):
+            raise Refuted("the layout does not give each qubit a place of its own")
+        order = []
+        exchanges: set[tuple[Operator, bool, bool]] = set()
+        for index, instruction in step.placed:
+            if index is not None:
+                if on_qubits(instruction, tuple([wire_at.get(q, -1) for q in instruction.qubits])) != current[index]:
+                    raise Refuted(f"the instruction on line {instruction.line} is not on its qubits")
+                order.append(index)
+                continue
+            if not isinstance(instruction, Gate) or len(set(instruction.qubits)) != 2:
+                raise Refuted("routing inserted something that is no swap")
+            a, b = instruction.qubits
+            use = (instruction.operator, a not in wire_at, b not in wire_at)
+            if use not in exchanges and not _exchanges(*use):
+                raise Refuted("routing inserted something that is no swap")
+            exchanges.add(use)
+            moved = [(there, wire_at.pop(here)) for here, there in ((a, b), (b, a)) if here in wire_at]
+            wire_at.update(moved)
+        self._require_commuting_order(current, order)
+        place = {wire: physical for physical, wire in wire_at.items()}
+        return [instruction for _, instruction in step.placed], [place[wire] for wire in homes]
+
+    def _require_commuting_order(self, current: list[Instruction], order: list[int]) -> None:
+        """On each qubit and bit, only neighbours that share an axis, or that only read, may change places."""
+        if sorted(order) != list(range(len(current))):
+            raise Refuted("routing lost or repeated an instruction")
+        latest: dict[int, tuple[int, int]] = {}
+        stages = []
+        for instruction in current:
+            uses = {qubit: self.algebra.axis(instruction, qubit) for qubit in instruction.qubits}
+            if isinstance(instruction, Conditional):
+                uses |= {~bit: 1 for bit in instruction.condition.bits}
+            if isinstance(action := action_of(instruction), Measure):
+                uses[~action.bit] = 0
+            for wire, axis in uses.items():
+                stage, shared = latest.get(wire, (0, 0))
+                uses[wire] = stage if axis and axis == shared else stage + 1
+                latest[wire] = (uses[wire], axis)
+            stages.append(uses)
+        reached: dict[int, int] = {}
+        for index in order:
+            for wire, stage in stages[index].items():
+                if stage < reached.get(wire, 0):
+                    raise Refuted(f"the instruction on line {current[index].line} was moved too far")
+                reached[wire] = stage
+
+    def _require_native(self, mapped: Sequence[Instruction]) -> None:
+        faithful: set[tuple[Operator, type]] = set()
+        for instruction in mapped:
+            action = action_of(instruction)
+            if isinstance(action, Barrier):
+                continue
+            operator = action.operator if isinstance(action, Gate) else action.basis
+            if (operator, type(action)) not in faithful:
+                entry = self._entries.get(operator.label or "")
+                kind = "unitary" if isinstance(action, Gate) else type(action).__name__.lower()
+                shape = (kind, operator.type, operator.controls, len(operator.parameters))
+                if entry is None or shape != (entry.kind, entry.type, entry.controls, entry.parameters):
+                    raise Refuted(f"{operator} is not a gate of the gate file")
+                if entry.type is None and operator.matrix is not entry.matrix:
+                    raise Refuted(f"{operator} does not have the gate file's matrix")
+                faithful.add((operator, type(action)))
+            if (use := (operator.label, action.qubits)) not in self._available:
+                if reason := obstacle(self._judge, operator.name.strip().lower(), action.qubits):
+                    raise Refuted(f"{operator} cannot run: {reason}")
+                self._available.add(use)
+
+
+def _exchanges(operator: Operator, *is_spare: bool) -> bool:
+    """Whether the gate swaps its qubits, given that spare qubits are |0>."""
+    columns = next((columns for columns, spare in zip(_ZERO_COLUMNS, is_spare, strict=True) if spare), [0, 1, 2, 3])
+    return operator.width == 2 and equivalent(operator.full_matrix[:, columns], SWAP.matrix[:, columns])
+
+
+def _relabel(current: list[Instruction], step: Relabelling, homes: list[int]) -> tuple[list[Instruction], list[int]]:
+    wires = list(range(len(homes)))
+    result = []
+    for index, instruction in enumerate(current):
+        if index not in step.swaps:
+            result.append(on_qubits(instruction, tuple([wires[qubit] for qubit in instruction.qubits])))
+        elif isinstance(instruction, Gate) and _exchanges(instruction.operator, False, False):
+            a, b = instruction.qubits
+            wires[a], wires[b] = wires[b], wires[a]
+        else:
+            raise Refuted(f"the instruction on line {instruction.line} was dropped, and is no swap")
+    return result, [wires[home] for home in homes]

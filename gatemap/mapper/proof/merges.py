@@ -1,0 +1,62 @@
+"""Replaying merges: each member must commute with everything it passes on the way to its anchor."""
+
+from collections.abc import Sequence
+
+from gatemap.circuit import Gate, Instruction
+from gatemap.mapper.evidence import Merge
+from gatemap.mapper.proof.algebra import Algebra, Refuted
+
+_END = -1
+
+
+def replay_merges(before: Sequence[Instruction], merges: Sequence[Merge], algebra: Algebra) -> list[Instruction]:
+    items = list(before)
+    places = list(range(len(items)))
+    # For each qubit, the instruction before and after each one on it.
+    earlier: dict[int, dict[int, int]] = {}
+    later: dict[int, dict[int, int]] = {}
+    on_wire: dict[int, list[int]] = {}
+    for index, item in enumerate(items):
+        for qubit in item.qubits:
+            on_wire.setdefault(qubit, [_END]).append(index)
+    for qubit, indices in on_wire.items():
+        following = [*indices[1:], _END]
+        later[qubit], earlier[qubit] = dict(zip(indices, following, strict=True)), dict(zip(following, indices, strict=True))
+    gone: set[int] = set()
+
+    def gather(qubit: int, anchor: int, movers: list[int], links: dict[int, int]) -> None:
+        """The movers lie along `links` in this order, and commute with whatever else is on the way."""
+        at, passed = anchor, set()
+        for mover in movers:
+            while (at := links[at]) != mover:
+                if at == _END:
+                    raise Refuted("a merge lists its gates out of order")
+                passed.add(algebra.axis(items[at], qubit))
+            if passed and (0 in passed or passed != {algebra.axis(items[mover], qubit)}):
+                raise Refuted(f"the gate on line {items[mover].line} passes one that it does not commute with")
+
+    for members, anchor, result in merges:
+        gates = [item for index in members if type(item := items[index]) is Gate]
+        wires = items[anchor].qubits
+        taken = [qubit for gate in result for qubit in gate.qubits]
+        if len(gates) != len(set(members)) or not gone.isdisjoint(members) or anchor not in members:
+            raise Refuted("a merge uses a gate twice, or something that is no gate")
+        if len(set(taken)) < len(taken) or not {*taken, *(q for gate in gates for q in gate.qubits)} <= set(wires):
+            raise Refuted("a merge reaches outside the qubits of its anchor")
+        algebra.require_same_gates([gate[:2] for gate in gates], [gate[:2] for gate in result])
+        for qubit in wires:
+            mine = [index for index in members if qubit in items[index].qubits]
+            back, forth, split = earlier[qubit], later[qubit], mine.index(anchor)
+            gather(qubit, anchor, mine[split + 1 :], forth)
+            gather(qubit, anchor, mine[:split][::-1], back)
+            heir = next((len(items) + i for i, gate in enumerate(result) if qubit in gate.qubits), None)
+            for index in mine:
+                left, right = back.pop(index), forth.pop(index)
+                if index == anchor and heir is not None:
+                    forth[left], back[heir], forth[heir], back[right] = heir, left, right, heir
+                else:
+                    forth[left], back[right] = right, left
+        gone.update(members)
+        items += result
+        places += [places[anchor]] * len(result)
+    return [items[i] for i in sorted((i for i in range(len(items)) if i not in gone), key=places.__getitem__)]

@@ -1,0 +1,1 @@
+"""Placing qubits on a device, and bringing them together."""

@@ -1,0 +1,45 @@
+"""The kernel, compiled by Numba. Importing this module imports the compiler."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+import numpy as np
+from numba.extending import overload, register_jitable
+
+from gatemap.mapper.routing import kernel
+
+
+def _copy(target: Any, to: Any, source: Any, start: Any, count: Any) -> None:
+    into, out_of = target[to : to + count], source[start : start + count]
+    for i in range(count):
+        into[i] = out_of[i]
+
+
+def _stand_in(function: Callable[..., Any], body: Callable[..., Any]) -> None:
+    overload(function, strict=False)(lambda *_: body)
+
+
+_stand_in(kernel.integers, lambda count: np.zeros(count, np.int64))
+_stand_in(kernel.reals, lambda count: np.zeros(count, np.float64))
+_stand_in(kernel.ranking, lambda scores, count: np.argsort(scores[:count], kind="mergesort"))
+_stand_in(kernel.copy, _copy)
+register_jitable(kernel.prepare)
+
+# These allocate nothing. Without reference counts on every table they run several times faster.
+for _name in "mix record is_done is_ready gap second_wire finish absorber swap_cost steps_to_spare pull offer".split():
+    register_jitable(_nrt=False, forceinline=True)(getattr(kernel, _name))
+for _name in "advance make_move look_ahead link_view propose_places propose begin".split():
+    register_jitable(_nrt=False)(getattr(kernel, _name))
+
+
+def _compiled(function: Callable[..., Any]) -> Any:
+    try:
+        return numba.njit(cache=True, nogil=True)(function)
+    except RuntimeError:
+        # No folder for the cache is writable.
+        return numba.njit(nogil=True)(function)
+
+
+search = _compiled(kernel.search)
+replay = _compiled(kernel.replay)

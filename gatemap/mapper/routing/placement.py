@@ -1,0 +1,164 @@
+"""First layouts: a perfect one if there is any, and starting points for the search if not."""
+
+from collections.abc import Iterator, Sequence
+from random import Random
+
+from gatemap.mapper.routing.kernel import NOBODY, PAIR, SITED
+from gatemap.mapper.routing.region import Region
+from gatemap.mapper.routing.tasks import Task
+
+
+class Interactions:
+    """Which program qubits meet, and which places each is confined to."""
+
+    def __init__(self, tasks: Sequence[Task], qubit_count: int, sites: Sequence[Sequence[int]]) -> None:
+        self.partners: list[dict[int, None]] = [{} for _ in range(qubit_count)]
+        self.needs: list[set[int]] = [set() for _ in range(qubit_count)]
+        self.sites = [set(places) for places in sites]
+        first_use: dict[int, None] = {}
+        for task in tasks:
+            if task.kind == PAIR:
+                a, b = task.wires[:2]
+                self.partners[a][b] = self.partners[b][a] = first_use[a] = first_use[b] = None
+            elif task.kind == SITED:
+                self.needs[task.wires[0]].add(task.cost)
+        self.in_order_of_use = list(first_use | dict.fromkeys(range(qubit_count)))
+
+    def groups(self) -> list[list[int]]:
+        """The sets of qubits that interact, largest first, each in breadth-first order."""
+        seen: set[int] = set()
+        groups = []
+        for start in self.in_order_of_use:
+            if start not in seen:
+                group = [start]
+                seen.add(start)
+                for qubit in group:
+                    group += (fresh := [other for other in self.partners[qubit] if other not in seen])
+                    seen.update(fresh)
+                groups.append(group)
+        return sorted(groups, key=len, reverse=True)
+
+
+def embed(interactions: Interactions, region: Region, budget: int, rng: Random) -> list[int] | None:
+    """A layout that needs no swap, by backtracking with restarts, or None if `budget` steps find none."""
+    partners, near = interactions.partners, [set(places) for places in region.neighbours]
+    degrees = zip(sorted(map(len, partners), reverse=True), sorted(map(len, near), reverse=True), strict=False)
+    if any(needed > offered for needed, offered in degrees):
+        return None
+    order = _constrained_first(interactions)
+    layout, free = [NOBODY] * len(partners), set(range(len(region)))
+
+    def options(qubit: int, shuffled: bool) -> Iterator[int]:
+        placed = [near[layout[other]] for other in partners[qubit] if layout[other] != NOBODY]
+        places = free.intersection(*placed, *(interactions.sites[site] for site in interactions.needs[qubit]))
+        waiting = len(partners[qubit]) - len(placed)
+        # Tight corners first, so that the free places stay connected.
+        rooms = ((len(near[place] & free), place) for place in sorted(places))
+        ranked = [(room + shuffled * rng.random() * 1.2, place) for room, place in rooms if room >= waiting]
+        return (place for _, place in sorted(ranked))
+
+    patience = 50 + 4 * len(order)
+    for attempt in range(max(budget // patience, 1)):
+        stack = [options(order[0], attempt > 0)]
+        # Every eighth attempt is thorough, which small devices need to be sure.
+        for _ in range(patience * (1 if attempt % 8 else 8)):
+            qubit = order[len(stack) - 1]
+            if layout[qubit] != NOBODY:
+                free.add(layout[qubit])
+            layout[qubit] = next(stack[-1], NOBODY)
+            if layout[qubit] == NOBODY:
+                stack.pop()
+                if not stack:
+                    return None
+                continue
+            free.remove(layout[qubit])
+            if len(stack) == len(order):
+                return layout
+            stack.append(options(order[len(stack)], attempt > 0))
+        layout[:] = [NOBODY] * len(layout)
+        free.update(range(len(region)))
+    return None
+
+
+def _constrained_first(interactions: Interactions) -> list[int]:
+    partners, order = interactions.partners, []
+    for group in interactions.groups():
+        is_chain = all(len(partners[qubit]) <= 2 for qubit in group)
+        start = (min if is_chain else max)(group, key=lambda qubit: len(partners[qubit]))
+        waiting, placed = {start: 0}, set()
+        while waiting:
+            qubit = max(waiting, key=lambda q: (waiting[q], len(partners[q])))
+            del waiting[qubit]
+            placed.add(qubit)
+            order.append(qubit)
+            waiting.update({other: waiting.get(other, 0) + 1 for other in partners[qubit] if other not in placed})
+    return order
+
+
+def share_out(interactions: Interactions, region: Region) -> list[tuple[list[int], list[int]]] | None:
+    """Each connected part of the device with the qubits that go there, or None if they do not fit."""
+    parts, groups = region.components, interactions.groups()
+    room, chosen = [len(part) for part in parts], []
+    tries = 0
+
+    def fits(group: list[int]) -> Iterator[int]:
+        needs = [interactions.sites[site] for qubit in group for site in interactions.needs[qubit]]
+        return (i for i, part in enumerate(parts) if room[i] >= len(group) and all(n.intersection(part) for n in needs))
+
+    stack = [fits(groups[0])]
+    while stack and (tries := tries + 1) < 100_000:
+        if len(chosen) == len(stack):
+            room[chosen.pop()] += len(groups[len(stack) - 1])
+        part = next(stack[-1], None)
+        if part is None:
+            stack.pop()
+            continue
+        chosen.append(part)
+        room[part] -= len(groups[len(stack) - 1])
+        if len(chosen) == len(groups):
+            home = {qubit: part for group, part in zip(groups, chosen, strict=True) for qubit in group}
+            shares = [(places, [q for q in interactions.in_order_of_use if home[q] == i]) for i, places in enumerate(parts)]
+            return [share for share in shares if share[1]]
+        stack.append(fits(groups[len(stack)]))
+    return None
+
+
+def starting_layout(kind: str, shares: list[tuple[list[int], list[int]]], region: Region, rng: Random) -> list[int]:
+    """`seed` places one qubit, `snake` lays them along a path as they are used, and `cluster` packs them at random."""
+    layout = [NOBODY] * sum(len(qubits) for _, qubits in shares)
+    for places, qubits in shares:
+        centre = rng.choice(places)
+        if kind == "seed" and len(places) == len(region):
+            chosen = [centre]
+        elif kind == "snake":
+            chosen = _path(region, places, len(qubits), rng)
+        else:
+            distance = region.distances[centre].tolist()
+            chosen = sorted(places, key=lambda place: distance[place] + rng.random())[: len(qubits)]
+            rng.shuffle(chosen)
+        for qubit, place in zip(qubits, chosen, strict=False):
+            layout[qubit] = place
+    return layout
+
+
+def _path(region: Region, places: list[int], length: int, rng: Random) -> list[int]:
+    """A walk that visits no place twice. It backs out of dead ends for a while, and then jumps."""
+    path, free = [], set(places)
+
+    def options() -> Iterator[int]:
+        near = [place for place in region.neighbours[path[-1]] if place in free] if path else [rng.choice(places)]
+        return iter(sorted(near, key=lambda place: len(free.intersection(region.neighbours[place])) + rng.random()))
+
+    stack, longest = [options()], []
+    for _ in range(20 * length):
+        if not stack or len(longest) == length:
+            break
+        if (place := next(stack[-1], None)) is not None:
+            path.append(place)
+            free.remove(place)
+            stack.append(options())
+            longest = list(path) if len(path) > len(longest) else longest
+        elif stack.pop() and path:
+            free.add(path.pop())
+    distance = region.distances[longest[-1]].tolist()
+    return (longest + sorted(set(places) - set(longest), key=distance.__getitem__))[:length]

@@ -1,0 +1,182 @@
+"""Cancelling and merging gates: first neighbours, then through gates that commute."""
+
+from gatemap.circuit import Gate, Instruction
+from gatemap.gates.operator import SWAP
+from gatemap.mapper.blocks import Block, Blocks, is_identity
+from gatemap.mapper.draft import Draft, in_place_of
+from gatemap.mapper.evidence import Merge, Merging
+
+# How far back a gate looks for a partner, and how large a block may grow by it. Both keep the time linear.
+_REACH = 48
+_LARGEST_BLOCK = 200
+
+
+def simplify(draft: Draft, blocks: Blocks, relabel: bool) -> None:
+    """With `relabel`, a block that is cheaper with a swap gets one, and the swap becomes a change of names."""
+
+    def mirrored(instruction: Instruction) -> list[Instruction] | None:
+        if type(instruction) is not Gate or not isinstance(instruction.operator, Block) or len(instruction.qubits) != 2:
+            return None
+        alone, with_swap = blocks.costs(instruction.operator)
+        if with_swap >= alone:
+            return None
+        mirror = blocks.fuse(((instruction.operator, (0, 1)), (SWAP, (0, 1))), 2)
+        return in_place_of(instruction, [*blocks.simplest(mirror), (SWAP, (0, 1))])
+
+    merge_neighbours(draft, blocks)
+    for _ in range(3):
+        merge_commuting(draft, blocks)
+        again = merge_commuting(draft, blocks, backward=True)
+        if relabel:
+            draft.substitute(mirrored)
+            again |= draft.relabel_swaps()
+        if not again:
+            break
+
+
+class _Merger:
+    def __init__(self, draft: Draft, blocks: Blocks) -> None:
+        self.draft = draft
+        self.blocks = blocks
+        self.items = list(draft.instructions)
+        self.places: list[int | None] = list(range(len(self.items)))
+        self.merges: list[Merge] = []
+
+    def merge(self, members: list[int], anchor: int) -> range:
+        """Returns the indices of the gates that result."""
+        items, places = self.items, self.places
+        wires, line, place = items[anchor].qubits, items[anchor].line, places[anchor]
+        parts = []
+        for index in members:
+            gate = items[index]
+            assert type(gate) is Gate
+            parts.append((gate.operator, tuple([wires.index(qubit) for qubit in gate.qubits])))
+            line = line or gate.line
+            places[index] = None
+        steps = self.blocks.simplest(self.blocks.fuse(tuple(parts), len(wires)))
+        result = tuple([Gate(op, wires if len(at) > 1 else (wires[at[0]],), line) for op, at in steps])
+        self.merges.append(Merge(tuple(members), anchor, result))
+        items += result
+        places += [place] * len(result)
+        return range(len(items) - len(result), len(items))
+
+    def finish(self) -> None:
+        if self.merges:
+            order = sorted((place, index) for index, place in enumerate(self.places) if place is not None)
+            self.draft.instructions = [self.items[index] for _, index in order]
+            self.draft.evidence.append(Merging(self.merges))
+
+
+def merge_neighbours(draft: Draft, blocks: Blocks, pairs: bool = True) -> None:
+    """Fuse each run on one qubit, and with `pairs`, each run that starts and ends on the same two."""
+    merger = _Merger(draft, blocks)
+    singles: dict[int, list[int]] = {}
+    open_pair: dict[int, list[int]] = {}
+    runs: list[list[int]] = []
+    for index, item in enumerate(draft.instructions):
+        qubits = item.qubits
+        if type(item) is Gate and len(qubits) == 1:
+            singles.setdefault(qubits[0], []).append(index)
+            continue
+        is_pair = pairs and type(item) is Gate and len(qubits) == 2
+        if is_pair and (run := open_pair.get(qubits[0])) and run is open_pair.get(qubits[1]):
+            run += (*singles.pop(qubits[0], ()), *singles.pop(qubits[1], ()), index)
+            continue
+        run = [index] if is_pair else []
+        for qubit in qubits:
+            open_pair[qubit] = run
+            if qubit in singles:
+                runs.append(singles.pop(qubit))
+        if run:
+            runs.append(run)
+    for run in (*runs, *singles.values()):
+        first = draft.instructions[run[0]]
+        if len(run) > 1 or (type(first) is Gate and len(first.qubits) == 1 and is_identity(first.operator)):
+            merger.merge(run, run[0])
+    merger.finish()
+
+
+def merge_commuting(draft: Draft, blocks: Blocks, backward: bool = False, pairs: bool = True) -> bool:
+    """Move each gate back, or forward, to one on the same qubits. Returns whether any two-qubit gates met."""
+    sweep = _Sweep(draft, blocks, backward)
+    indices = range(len(draft.instructions))
+    for index in reversed(indices) if backward else indices:
+        item = draft.instructions[index]
+        width = len(item.qubits) if type(item) is Gate else 0
+        if not (sweep.absorb_single(index) if width == 1 else width == 2 and pairs and sweep.absorb_pair(index)):
+            for qubit in item.qubits:
+                sweep.wires.setdefault(qubit, []).append(index)
+    sweep.finish()
+    return sweep.pairs_met
+
+
+class _Sweep(_Merger):
+    def __init__(self, draft: Draft, blocks: Blocks, backward: bool) -> None:
+        super().__init__(draft, blocks)
+        self.backward = backward
+        self.wires: dict[int, list[int]] = {}
+        self.pairs_seen: set[frozenset[int]] = set()
+        self.pairs_met = False
+
+    def join(self, members: list[int]) -> range:
+        return self.merge(members[::-1] if self.backward else members, members[0])
+
+    def axis(self, index: int, qubit: int) -> int:
+        gate = self.items[index]
+        return self.blocks.axes(gate.operator)[gate.qubits.index(qubit)] if type(gate) is Gate else 0
+
+    def is_open(self, index: int, width: int) -> bool:
+        gate = self.items[index]
+        if type(gate) is not Gate or len(gate.qubits) != width:
+            return False
+        return not isinstance(gate.operator, Block) or gate.operator.size < _LARGEST_BLOCK
+
+    def absorb_single(self, index: int) -> bool:
+        (qubit,) = self.items[index].qubits
+        wire = self.wires.get(qubit, [])
+        for at in range(len(wire) - 1, max(len(wire) - _REACH, 0) - 1, -1):
+            if self.is_open(wire[at], 1):
+                wire[at : at + 1] = self.join([wire[at], index])
+                return True
+            axis = self.axis(wire[at], qubit)
+            if not axis or axis != self.axis(index, qubit):
+                break
+        return False
+
+    def partner(self, index: int, qubit: int, other: int) -> int | None:
+        """Where on this wire the gate meets one on the same pair. One single gate may follow that one."""
+        wire, axis = self.wires[qubit], self.axis(index, qubit)
+        blocked = False
+        for at in range(len(wire) - 1, max(len(wire) - _REACH, 0) - 1, -1):
+            if self.is_open(wire[at], 2) and other in self.items[wire[at]].qubits:
+                return at
+            if blocked:
+                break
+            blocked = not axis or self.axis(wire[at], qubit) != axis
+            if blocked and not self.is_open(wire[at], 1):
+                break
+        return None
+
+    def absorb_pair(self, index: int) -> bool:
+        a, b = qubits = self.items[index].qubits
+        if (pair := frozenset(qubits)) not in self.pairs_seen:
+            self.pairs_seen.add(pair)
+            return False
+        if (at_a := self.partner(index, a, b)) is None or (at_b := self.partner(index, b, a)) is None:
+            return False
+        anchor, spots = self.wires[a][at_a], ((a, at_a), (b, at_b))
+        if anchor != self.wires[b][at_b]:
+            return False
+        between = []
+        for qubit, at in spots:
+            wire = self.wires[qubit]
+            if at + 1 < len(wire) and self.is_open(wire[at + 1], 1):
+                between.append(wire.pop(at + 1))
+        results = self.join([anchor, *between, index])
+        for qubit, at in spots:
+            wire = self.wires[qubit]
+            wire[at : at + 1] = mine = [result for result in results if qubit in self.items[result].qubits]
+            if mine and at and self.is_open(mine[0], 1) and self.is_open(wire[at - 1], 1):
+                wire[at - 1 : at + 1] = self.join(wire[at - 1 : at + 1])
+        self.pairs_met = True
+        return True

@@ -1,0 +1,73 @@
+"""Toffoli gates, in the form that cancels most against their neighbours and their partners."""
+
+import math
+from collections.abc import Mapping
+
+from gatemap.circuit import Instruction
+from gatemap.gates.operator import CX, Operator, Step, standard
+from gatemap.gates.table import TYPES
+from gatemap.mapper.blocks import Blocks
+from gatemap.mapper.draft import Draft, gate_in, in_place_of
+
+_H, _T, _TDG = standard("h"), standard("t"), standard("tdg")
+
+
+def _on_target(*operators: Operator) -> list[Step]:
+    return [(operator, (2,)) for operator in operators]
+
+
+def _diagonal(*steps: Step) -> Operator:
+    return Blocks().fuse(steps, 2)
+
+
+def _form(inverse: bool) -> list[Step]:
+    """Three CNOTs give a Toffoli up to phases. The phases are a CZ and a controlled S, which commute with controls.
+
+    So when a Toffoli is undone later by the inverse form, both usually cancel, and the pair takes 6 CNOTs, not 12.
+    """
+    up, down = (_TDG, _T) if inverse else (_T, _TDG)
+    cz = _diagonal((_H, (1,)), (CX, (0, 1)), (_H, (1,)))
+    cs = _diagonal((CX, (0, 1)), (down, (1,)), (CX, (0, 1)), (up, (0,)), (up, (1,)))
+    first, second = (CX, (0, 2)), (CX, (1, 2))
+    steps = [*_on_target(_H, up), first, *_on_target(down), second, (cs, (0, 1)), *_on_target(up), first]
+    steps += [*_on_target(down, _H), (cz, (1, 2))]
+    return steps[::-1] if inverse else steps
+
+
+_FORMS = (_form(False), _form(True))
+
+
+def is_toffoli(operator: Operator) -> bool:
+    return operator.type is TYPES["x"] and operator.controls == 2
+
+
+class ToffoliChoices:
+    """For each Toffoli, which control acts twice. `firsts` overrides the guess, by the Toffoli's number."""
+
+    def __init__(self, firsts: Mapping[int, int] | None = None) -> None:
+        self.firsts = firsts or {}
+        # For each Toffoli that made a choice: its number, and its controls as chosen with its target.
+        self.made: dict[int, tuple[int, ...]] = {}
+
+    def lower(self, draft: Draft) -> None:
+        partner: dict[int, int] = {}
+        unpaired: dict[tuple[frozenset[int], int], tuple[int, ...]] = {}
+
+        def replace(instruction: Instruction) -> list[Instruction] | None:
+            gate = gate_in(instruction)
+            if gate is None or not is_toffoli(gate.operator):
+                if gate and len(gate.qubits) == 2:
+                    partner[gate.qubits[0]], partner[gate.qubits[1]] = gate.qubits[::-1]
+                return None
+            a, b, target = gate.qubits
+            key = (frozenset((a, b)), target)
+            order = unpaired.pop(key, None)
+            inverse = order is not None
+            if order is None:
+                # Starting with the target's last partner lets the two gates merge, and they are close already.
+                first = self.firsts.get(len(self.made), partner.get(target))
+                order = unpaired[key] = self.made[len(self.made)] = (b, a, target) if first == b else (a, b, target)
+            partner[target] = order[0]
+            return in_place_of(instruction, _FORMS[inverse], order)
+
+        draft.substitute(replace)

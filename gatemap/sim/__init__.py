@@ -1,0 +1,1 @@
+"""Exact simulation on prism-q, and a NumPy reference to hold it against."""

@@ -1,0 +1,119 @@
+"""Counts, probabilities and states of a circuit."""
+
+import cmath
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from random import Random
+
+import numpy as np
+
+from gatemap import limits
+from gatemap.circuit import Barrier, Circuit, Gate, Instruction, Measure, Register, action_of, spans
+from gatemap.diagnostics import error
+from gatemap.gates.matrices import Matrix
+from gatemap.sim import memory
+from gatemap.sim.analysis import in_z_basis, independent_parts, observed, qubits_used, split_final
+from gatemap.sim.branching import MOST_BRANCHES, outcomes
+from gatemap.sim.engine import COPIES, Program
+
+Progress = Callable[[str, float], None]
+
+# A circuit that has to be run again for each shot goes in this many batches, to show progress.
+_BATCHES = 20
+
+
+def with_measurements(circuit: Circuit, qubits: list[int]) -> Circuit:
+    """The circuit, with `qubits` measured at its end if it has no bits at all."""
+    if any(not register.scratch for register in circuit.bit_registers) or not qubits:
+        return circuit
+    measures: list[Instruction] = [Measure(qubit, circuit.bit_count + i) for i, qubit in enumerate(qubits)]
+    note = circuit.diagnostic("note", 0, "measured-all", "the circuit measures nothing, so every qubit is measured")
+    return replace(
+        circuit,
+        instructions=circuit.instructions + measures,
+        bit_registers=[*circuit.bit_registers, Register("meas", len(qubits))],
+        diagnostics=[*circuit.diagnostics, note],
+    )
+
+
+def key_writer(circuit: Circuit) -> Callable[[int], str]:
+    """Writes the bits as Qiskit does: bit 0 rightmost, and the last register leftmost."""
+    shown = [span for register, span in spans(circuit.bit_registers) if not register.scratch][::-1]
+    return lambda bits: " ".join(format(bits >> s.start & (1 << len(s)) - 1, f"0{len(s)}b") for s in shown)
+
+
+def _file(circuit: Circuit) -> str:
+    return circuit.source.name if circuit.source else ""
+
+
+def _relevant(circuit: Circuit) -> list[Instruction]:
+    circuit.require_matrices()
+    return observed(in_z_basis(circuit.instructions))
+
+
+def sample(circuit: Circuit, shots: int, seed: int, progress: Progress | None = None) -> dict[str, int]:
+    if shots > limits.SHOTS.value or shots < 1:
+        raise error(*limits.SHOTS.complaint("the number of shots")) if shots > 0 else error("option", "take 1 shot or more")
+    jobs = []
+    for part in independent_parts(_relevant(circuit)):
+        body, final = split_final(part)
+        program = Program(body + list(final))
+        if not (program.fits or program.is_sparse):
+            raise memory.too_large(len(program.qubits), COPIES, _file(circuit))
+        jobs.append((program, all(isinstance(item, Gate) for item in body)))
+    rng = Random(seed)
+    rows = np.zeros((shots, circuit.bit_count // 8 + 1), np.uint8)
+    for number, (program, is_static) in enumerate(jobs):
+        sampler, batch = program.sampler(), shots if is_static or program.is_clifford else -(-shots // _BATCHES)
+        for start in range(0, shots, batch):
+            if progress:
+                progress("simulating", (number + start / shots) / len(jobs))
+            packed = np.packbits(sampler(min(batch, shots - start), rng.getrandbits(63)), axis=1, bitorder="little")
+            rows[start : start + batch, : packed.shape[1]] |= packed
+    counts: Counter[str] = Counter()
+    write = key_writer(circuit)
+    for row, count in zip(*np.unique(rows.view(f"V{rows.shape[1]}"), return_counts=True), strict=True):
+        counts[write(int.from_bytes(row.tobytes(), "little"))] += int(count)
+    return dict(sorted(counts.items()))
+
+
+def probabilities(circuit: Circuit) -> dict[str, float]:
+    """The exact chance of each outcome, leaving out those below 1e-12."""
+    body, final = split_final(_relevant(circuit))
+    width = len(qubits_used(body + list(final)))
+    if not memory.fits(width, 4):
+        raise memory.too_large(width, 4, _file(circuit))
+    chances: dict[str, float] = {}
+    write = key_writer(circuit)
+    try:
+        for weight, bits, tensor in outcomes(body, [measure.qubit for measure in final]):
+            marginal = weight * (abs(tensor) ** 2).sum(axis=-1).reshape(-1)
+            for index in np.flatnonzero(marginal > 1e-15).tolist():
+                for position, measure in enumerate(reversed(final)):
+                    bits = bits & ~(1 << measure.bit) | (index >> position & 1) << measure.bit
+                key = write(bits)
+                chances[key] = chances.get(key, 0.0) + float(marginal[index])
+    except OverflowError:
+        message = f"the measurements in mid-circuit give more than {MOST_BRANCHES:,} ways for a run to go"
+        raise circuit.error(0, "limit", message, "sample the circuit instead") from None
+    return {key: chance for key, chance in sorted(chances.items()) if chance > 1e-12}
+
+
+def statevector(circuit: Circuit, qubits: list[int]) -> Matrix:
+    """The state before the final measurements, with `qubits[0]` least significant. Other qubits must end in |0>."""
+    circuit.require_matrices()
+    measured_last = split_final([item for item in circuit.instructions if not isinstance(item, Barrier)])[0]
+    body = in_z_basis(measured_last)
+    if chancy := next((item for item in body if not isinstance(item, Gate)), None):
+        what = "measurement" if isinstance(action_of(chancy), Measure) else "reset or condition"
+        message = f"this {what} is in mid-circuit, so the circuit has no single final state"
+        raise circuit.error(chancy.line, "no-statevector", message, "use --probabilities")
+    order = qubits + sorted(set(qubits_used(body)) - set(qubits))
+    if not memory.fits(len(order), 2):
+        raise memory.too_large(len(order), 2, _file(circuit))
+    state = Program(body, order, keep_phase=True).state()[: 1 << len(qubits)]
+    if abs(np.vdot(state, state) - 1) > 1e-6:
+        message = "the circuit's qubits end up entangled with others, so they have no state of their own"
+        raise circuit.error(0, "no-statevector", message, "check the gate file, or use --probabilities")
+    return state * cmath.exp(1j * circuit.global_phase)

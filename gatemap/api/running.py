@@ -10,6 +10,7 @@ from gatemap.diagnostics import Diagnostic, quote
 from gatemap.gates.matrices import Matrix
 from gatemap.gates.operator import Operator
 from gatemap.sim import results
+from gatemap.sim.keys import result_qubits, with_measurements
 
 if TYPE_CHECKING:
     from gatemap.gatefile.gatefile import GateFile
@@ -42,7 +43,7 @@ def run(
 ) -> RunResult:
     """Simulate exactly. With a platform, the mapped circuit runs, with the matrices of the gate file."""
     seed = int.from_bytes(os.urandom(4)) if seed is None else seed
-    qubits = [qubit for register, span in spans(circuit.qubit_registers) if not register.scratch for qubit in span]
+    qubits = result_qubits(circuit)
     diagnostics: list[Diagnostic] = []
     if platform is not None:
         from gatemap.mapper.mapping import map_circuit
@@ -52,7 +53,7 @@ def run(
         qubits, diagnostics = [mapped.final_layout[qubit] for qubit in qubits], mapped.diagnostics
         circuit = mapped.circuit if gates is None else _with_matrices_of(gates, mapped.circuit)
     state = results.statevector(circuit, qubits) if statevector else None
-    measured = results.with_measurements(circuit, qubits)
+    measured = with_measurements(circuit, qubits)
     diagnostics = diagnostics + measured.diagnostics[len(circuit.diagnostics) :]
     chances = results.probabilities(measured) if probabilities else None
     return RunResult(results.sample(measured, shots, seed, progress), shots, seed, diagnostics, chances, state)

@@ -6,13 +6,9 @@ from gatemap.check.universality import missing_for_universality
 from gatemap.diagnostics import Diagnostic, plural, quote
 from gatemap.gatefile.entry import Entry
 from gatemap.gatefile.gatefile import GateFile
-from gatemap.gatefile.names import name_mismatch
+from gatemap.gatefile.names import name_mismatches
 from gatemap.gates.matrices import equivalent, identity, strip_controls
 from gatemap.gates.operator import Operator
-
-
-def name_mismatches(gates: GateFile) -> Iterator[Diagnostic]:
-    return filter(None, (name_mismatch(gates, entry) for entry in gates.values()))
 
 
 def full_controlled_matrices(gates: GateFile) -> Iterator[Diagnostic]:

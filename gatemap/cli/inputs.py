@@ -54,11 +54,11 @@ def open_gates(path: str | None, warn_of_names: bool = False) -> "GateFile | Non
     if path is None:
         return None
     from gatemap.gatefile.load import load_gates
-    from gatemap.gatefile.names import name_mismatch
+    from gatemap.gatefile.names import name_mismatches
 
     gates = load_gates(path)
     tell(d for d in gates.diagnostics if d.severity == "warning")
-    tell(filter(None, (name_mismatch(gates, entry) for entry in gates.values() if warn_of_names)))
+    tell(name_mismatches(gates) if warn_of_names else ())
     return gates
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from gatemap import limits
-from gatemap.gates.matrices import TOLERANCE, Matrix, dagger
+from gatemap.gates.matrices import TOLERANCE, Matrix, dagger, nearest_unitary
 
 
 class BadMatrix(Exception):
@@ -45,9 +45,6 @@ def read_matrix(pairs: list[list[float]]) -> Matrix:
             "give the numbers more digits" if miss < 0.01 else "check the signs and entries of those columns"
         )
         raise BadMatrix("not-unitary", message, hint)
-    if miss > 1e-14:
-        # Take the nearest unitary, so that the rounding in the file does not pile up over many gates.
-        left, _, right = np.linalg.svd(matrix)
-        matrix = left @ right
+    matrix = nearest_unitary(matrix)
     matrix.flags.writeable = False
     return matrix

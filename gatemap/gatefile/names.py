@@ -1,5 +1,7 @@
 """Holding an entry against its own name."""
 
+from collections.abc import Iterator
+
 from gatemap.diagnostics import Diagnostic, plural, quote
 from gatemap.gatefile.entry import Entry, same_action
 from gatemap.gatefile.gatefile import GateFile
@@ -15,6 +17,10 @@ def entry_by_name(entry: Entry) -> Entry | None:
     return Entry.from_meaning(
         entry.name, meaning, max(entry.width - meaning.width, 0) if meaning.parks else 0
     )
+
+
+def name_mismatches(gates: GateFile) -> Iterator[Diagnostic]:
+    return filter(None, (name_mismatch(gates, entry) for entry in gates.values()))
 
 
 def name_mismatch(gates: GateFile, entry: Entry) -> Diagnostic | None:

@@ -68,6 +68,15 @@ def same_basis(a: Matrix, b: Matrix) -> bool:
     return math.hypot(*(distance(a[:, i], b[:, i], ignore_phase=True) for i in (0, 1))) <= TOLERANCE
 
 
+def nearest_unitary(matrix: Matrix) -> Matrix:
+    """Keeps the rounding in a given matrix from piling up over many gates."""
+    if equal(matrix.dot(dagger(matrix)), identity(qubit_count(matrix)), 1e-14):
+        return matrix
+    left, _, right = np.linalg.svd(matrix)
+    unitary: Matrix = left @ right
+    return unitary
+
+
 def with_controls(matrix: Matrix, controls: int) -> Matrix:
     if not controls:
         return matrix

@@ -10,12 +10,13 @@ from gatemap.gates.matrices import (
     Matrix,
     dagger,
     distance,
+    equal,
     euler_angles,
     matrix_power,
     same_basis,
     wrap,
 )
-from gatemap.gates.operator import BASES, Operator
+from gatemap.gates.operator import BASES, Operator, standard
 from gatemap.gates.table import TYPES, GateType
 
 
@@ -70,6 +71,13 @@ def recognise(
             if parameters is not None:
                 return Operator(gate_type, parameters, controls)
     return Operator(controls=controls, matrix=matrix)
+
+
+def canonical(operator: Operator) -> Operator:
+    """The table's own operator for a gate that is a CNOT, a Toffoli or a swap, which the mapper treats specially."""
+    known = (standard(name) for name in ("cx", "ccx", "swap"))
+    same = (op for op in known if op.controls == operator.controls and equal(op.matrix, operator.matrix, 1e-12))
+    return next(same, operator)
 
 
 def power(operator: Operator, exponent: float) -> Operator:

@@ -16,7 +16,7 @@ from gatemap.circuit import (
 )
 from gatemap.gates.matrices import dagger, equal, equivalent, same_basis
 from gatemap.gates.operator import CX, SWAP, Operator, standard
-from gatemap.gates.recognition import recognise
+from gatemap.gates.recognition import canonical, recognise
 from gatemap.mapper.draft import Draft, gate_in, in_place_of
 from gatemap.mapper.evidence import Expansion
 from gatemap.mapper.target import Target
@@ -39,7 +39,7 @@ class Lowering:
         }
 
     def _is_low(self, operator: Operator) -> bool:
-        if operator.width == 1 or operator is CX or is_toffoli(operator):
+        if operator.width == 1 or operator is CX or is_toffoli(operator) or operator.is_opaque:
             return True
         return self.target.as_whole(operator) is not None
 
@@ -72,8 +72,10 @@ class Lowering:
         if not isinstance(action, Gate) or len(action.qubits) == 1 or action.operator in (CX, SWAP):
             return None
         operator = action.operator
-        if operator.targets == 2 and not operator.controls and equal(operator.matrix, SWAP.matrix, 1e-12):
-            return in_place_of(instruction, [(SWAP, (0, 1))])
+        if operator.is_opaque or is_toffoli(operator):
+            return None
+        if (operator.label or not operator.type or operator.type.name == "x") and canonical(operator) is not operator:
+            return in_place_of(instruction, [(canonical(operator), tuple(range(operator.width)))])
         if operator.width < qubit_count and self.wants_to_borrow(operator):
             idle = (qubit for qubit in range(qubit_count) if qubit not in action.qubits)
             borrowed = min(idle, key=lambda qubit: abs(qubit - action.qubits[-1]))

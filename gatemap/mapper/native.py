@@ -87,7 +87,7 @@ class Translator:
 
     def _wide(self, instruction: Instruction) -> list[Instruction] | None:
         gate = action_of(instruction)
-        if len(gate.qubits) == 1 or not isinstance(gate, Gate):
+        if len(gate.qubits) == 1 or not isinstance(gate, Gate) or gate.operator.is_opaque:
             return None
         if len(gate.qubits) > 2 or not self.target.can_entangle(*gate.qubits):
             whole = self.target.as_whole(gate.operator)
@@ -128,7 +128,8 @@ class Translator:
         return min(usable, key=_pairs, default=native(own))
 
     def _narrow(self, instruction: Instruction) -> list[Instruction] | None:
-        if len(instruction.qubits) > 1 or isinstance(instruction, Barrier):
+        action = action_of(instruction)
+        if len(action.qubits) > 1 or isinstance(action, Barrier) or (isinstance(action, Gate) and action.operator.is_opaque):
             return None
         parts = on_site(instruction, self.target.site(instruction.qubits[0]))
         if parts is None:

@@ -93,6 +93,7 @@ class Mapper:
         if len(sites) == 1 or self.lowering.is_continuous:
             return True
         operators = {gate.operator for gate in map(gate_in, draft.instructions) if gate and len(gate.qubits) == 1}
+        operators = {operator for operator in operators if not operator.is_opaque}
         return all(len({site.make(op) is None for site in sites}) == 1 for op in operators | _ON_ANY_SITE)
 
     def _explain(self, instruction: Instruction, circuit: Circuit) -> GatemapError:

@@ -120,7 +120,7 @@ def _on_two_qubits(operator: Operator, qubits: tuple[int, ...]) -> Matrix:
 
 
 def _commuting_axes(operator: Operator) -> tuple[int, ...]:
-    if operator.width > 2:
+    if operator.width > 2 or operator.is_opaque:
         return (0,) * operator.width
     matrix, paulis = operator.full_matrix, PAULIS if operator.width == 1 else _ON_EITHER
     misses = abs(paulis @ matrix - matrix @ paulis).reshape(operator.width, 3, -1).max(axis=2).tolist()

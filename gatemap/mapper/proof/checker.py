@@ -155,6 +155,11 @@ class Checker:
             if isinstance(action, Barrier):
                 continue
             operator = action.operator if isinstance(action, Gate) else action.basis
+            if operator.is_opaque:
+                # No rewrite accepts one, so it is the source's own: a custom gate of a stream.
+                if len(action.qubits) == 2 and not self._judge.platform.topology.adjacent(*action.qubits):
+                    raise Refuted(f"{operator} is not on an edge")
+                continue
             if (operator, type(action)) not in faithful:
                 entry = self._entries.get(operator.label or "")
                 kind = "unitary" if isinstance(action, Gate) else type(action).__name__.lower()

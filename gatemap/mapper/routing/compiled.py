@@ -16,20 +16,19 @@ def _copy(target: Any, to: Any, source: Any, start: Any, count: Any) -> None:
         into[i] = out_of[i]
 
 
-def _stand_in(function: Callable[..., Any], body: Callable[..., Any]) -> None:
-    overload(function, strict=False)(lambda *_: body)
+def _stand_in(function: Callable[..., Any], body: Callable[..., Any], **options: bool) -> None:
+    overload(function, strict=False, jit_options=options)(lambda *_: body)
 
 
 _stand_in(kernel.integers, lambda count: np.zeros(count, np.int64))
 _stand_in(kernel.reals, lambda count: np.zeros(count, np.float64))
-_stand_in(kernel.ranking, lambda scores, count: np.argsort(scores[:count], kind="mergesort"))
-_stand_in(kernel.copy, _copy)
+_stand_in(kernel.copy, _copy, _nrt=False)
 register_jitable(kernel.prepare)
 
 # These allocate nothing. Without reference counts on every table they run several times faster.
-for _name in "mix record is_done is_ready gap second_wire finish absorber swap_cost steps_to_spare pull offer".split():
+for _name in "mix record is_done is_ready goal gap second_wire finish absorber swap_cost steps_to_spare pull offer".split():
     register_jitable(_nrt=False, forceinline=True)(getattr(kernel, _name))
-for _name in "advance make_move look_ahead link_view propose_places propose begin".split():
+for _name in "sift make_heap take_best advance make_move look_ahead link_view propose_places propose begin explore".split():
     register_jitable(_nrt=False)(getattr(kernel, _name))
 
 

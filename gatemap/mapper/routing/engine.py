@@ -41,11 +41,10 @@ def device_tables(region: Region, sites: Sequence[Sequence[int]]) -> Device:
     distances = region.distances
     return Device(
         len(region),
-        distances.reshape(-1),
+        np.vstack([distances, *(distances[list(places)].min(axis=0) + 1 for places in sites)]).reshape(-1),
         [0, *accumulate(map(len, region.neighbours))],
         [place for near in region.neighbours for place in near],
         distances.argsort(axis=1, kind="stable").reshape(-1),
-        [steps for places in sites for steps in distances[:, list(places)].min(axis=1).tolist()],
     )
 
 

@@ -37,13 +37,12 @@ class Graph(NamedTuple):
 
 class Device(NamedTuple):
     size: int
+    # A row for each place, and then one for each set of places that a task can need, counted from 1.
     distance: Table
     near_start: Table
     near: Table
     # For each place, all places by distance.
     by_distance: Table
-    # For each set of places that a task can need, the distance to it from each place.
-    to_site: Table
 
 
 class Style(NamedTuple):
@@ -57,6 +56,8 @@ class Style(NamedTuple):
     per_step: float
     per_task: float
     per_depth: float
+    # Whether to try swaps that bring no waiting task closer.
+    detours: bool
 
 
 class Layout(NamedTuple):
@@ -83,7 +84,26 @@ class Scratch(NamedTuple):
     weight: Table
     head: Table
     link: Table
+    goal: Table
     log: Table
+
+
+class Beam(NamedTuple):
+    width: int
+    # Two generations of states, and their scores.
+    states: Table
+    children: Table
+    state_scores: Table
+    child_scores: Table
+    alive: Table
+    # Each move on offer, with the state it starts from, and its score.
+    moves: Table
+    scores: Table
+    heap: Table
+    seen_hash: Table
+    seen_step: Table
+    # Each entry is the entry before it and a move.
+    trail: Table
 
 
 def integers(count: int) -> Table:
@@ -98,8 +118,29 @@ def copy(target: Table, to: int, source: Table, start: int, count: int) -> None:
     target[to : to + count] = source[start : start + count]
 
 
-def ranking(scores: Table, count: int) -> Table:
-    return sorted(range(count), key=scores.__getitem__)
+def sift(heap: Table, scores: Table, count: int, at: int) -> None:
+    item = heap[at]
+    while 2 * at + 1 < count:
+        child = 2 * at + 1
+        if child + 1 < count and scores[heap[child + 1]] < scores[heap[child]]:
+            child += 1
+        if scores[heap[child]] >= scores[item]:
+            break
+        heap[at], at = heap[child], child
+    heap[at] = item
+
+
+def make_heap(heap: Table, scores: Table, count: int) -> None:
+    for at in range(count):
+        heap[at] = at
+    for at in range(count // 2 - 1, -1, -1):
+        sift(heap, scores, count, at)
+
+
+def take_best(heap: Table, scores: Table, count: int) -> int:
+    best, heap[0] = heap[0], heap[count - 1]
+    sift(heap, scores, count - 1, 0)
+    return int(best)
 
 
 def mix(a: int, b: int) -> int:
@@ -128,9 +169,14 @@ def is_ready(g: Graph, f: Layout, s: Table, o: int, task: int) -> bool:
     return bool(slot == end)
 
 
+def goal(g: Graph, d: Device, task: int, partner: int) -> int:
+    """The row of the distance table that the task's first qubit heads for."""
+    return int(partner if g.kind[task] == PAIR else d.size + g.cost[task])
+
+
 def gap(g: Graph, d: Device, task: int, p: int, q: int) -> int:
     """The swaps that the task still needs when its qubits are at p and q."""
-    return int(d.distance[p * d.size + q] - 1 if g.kind[task] == PAIR else d.to_site[g.cost[task] * d.size + p])
+    return int(d.distance[goal(g, d, task, q) * d.size + p] - 1)
 
 
 def second_wire(g: Graph, task: int) -> int:
@@ -280,27 +326,26 @@ def look_ahead(g: Graph, d: Device, f: Layout, s: Table, o: int, w: Scratch, sty
     return score, count
 
 
-def link_view(g: Graph, f: Layout, w: Scratch, count: int) -> None:
+def link_view(g: Graph, d: Device, f: Layout, s: Table, o: int, w: Scratch, count: int) -> None:
     for qubit in range(f.occupant - f.place):
         w.head[qubit] = NOBODY
     for i in range(count - 1, -1, -1):
-        a, b = g.slot_wire[g.slot_start[w.in_view[i]]], second_wire(g, w.in_view[i])
-        w.link[2 * i], w.head[a] = w.head[a], 2 * i
+        task = w.in_view[i]
+        a, b = g.slot_wire[g.slot_start[task]], second_wire(g, task)
+        w.link[2 * i], w.head[a], w.goal[2 * i] = w.head[a], 2 * i, goal(g, d, task, s[o + f.place + b])
         if b != a:
-            w.link[2 * i + 1], w.head[b] = w.head[b], 2 * i + 1
+            w.link[2 * i + 1], w.head[b], w.goal[2 * i + 1] = w.head[b], 2 * i + 1, s[o + f.place + a]
 
 
-def pull(g: Graph, d: Device, f: Layout, s: Table, o: int, w: Scratch, qubit: int, old: int, new: int) -> float:
+def pull(d: Device, w: Scratch, qubit: int, old: int, new: int) -> float:
     """How the weighted distances of a qubit's tasks change if it goes from one place to another."""
     change = 0.0
     entry = NOBODY if qubit == NOBODY else w.head[qubit]
     while entry != NOBODY:
-        task = w.in_view[entry >> 1]
-        partner = g.slot_wire[g.slot_start[task]] if entry & 1 else second_wire(g, task)
-        there = s[o + f.place + partner]
+        there = w.goal[entry]
         if there != NOBODY and there != new:
-            before = 0 if old == NOBODY else gap(g, d, task, old, there)
-            change += w.weight[entry >> 1] * (gap(g, d, task, new, there) - before)
+            before = 1 if old == NOBODY else d.distance[there * d.size + old]
+            change += w.weight[entry >> 1] * (d.distance[there * d.size + new] - before)
         entry = w.link[entry]
     return change
 
@@ -323,8 +368,7 @@ def propose_places(
     for side in (qubit, partner):
         entry = w.head[side]
         while entry != NOBODY and centre == NOBODY:
-            other = w.in_view[entry >> 1]
-            centre = s[o + f.place + (g.slot_wire[g.slot_start[other]] if entry & 1 else second_wire(g, other))]
+            centre = w.goal[entry]
             qubit = side if centre != NOBODY else qubit
             entry = w.link[entry]
     if centre == NOBODY:
@@ -336,7 +380,7 @@ def propose_places(
     for at in range(centre * d.size, (centre + 1) * d.size):
         place = d.by_distance[at]
         if s[o + f.occupant + place] == NOBODY:
-            change = s[o + f.wear + place] + style.per_step * pull(g, d, f, s, o, w, qubit, NOBODY, place)
+            change = s[o + f.wear + place] + style.per_step * pull(d, w, qubit, NOBODY, place)
             count = offer(moves, scores, count, 0.5 * change, PLACE, qubit, place)
             offered += 1
             if offered == 5:
@@ -352,7 +396,7 @@ def propose(
     When `forced`, only moves that bring the first task closer, so that the search cannot circle.
     """
     _, in_view = look_ahead(g, d, f, s, o, w, style)
-    link_view(g, f, w, in_view)
+    link_view(g, d, f, s, o, w, in_view)
     first = count
     for i in range(in_view):
         task = w.in_view[i]
@@ -366,16 +410,16 @@ def propose(
         steps = gap(g, d, task, p, q)
         for side in range(1 if p == q else 2):
             here, there = (q, p) if side else (p, q)
-            is_hub = d.near_start[here + 1] - d.near_start[here] > 6
+            may_stray = style.detours and not forced and d.near_start[here + 1] - d.near_start[here] <= 6
             for at in range(d.near_start[here], d.near_start[here + 1]):
                 near = d.near[at]
                 is_closer = gap(g, d, task, near, there) < steps
-                if not is_closer and (forced or is_hub):
+                if not (is_closer or may_stray):
                     continue
                 if is_closer and steps == 1 and side == 0 and g.can_bridge[task]:
                     count = offer(moves, scores, count, 3 - style.per_step * w.weight[i], BRIDGE, task, near)
                 a, b = s[o + f.occupant + here], s[o + f.occupant + near]
-                change = pull(g, d, f, s, o, w, a, here, near) + pull(g, d, f, s, o, w, b, near, here)
+                change = pull(d, w, a, here, near) + pull(d, w, b, near, here)
                 change = style.per_step * change + swap_cost(g, a, b, absorber(g, f, s, o, a, b))
                 count = offer(moves, scores, count, change, SWAP, min(here, near), max(here, near))
         if forced:
@@ -404,9 +448,10 @@ def prepare(g: Graph, d: Device, qubits: int, window: int, log_size: int) -> tup
     last_run = run + 2 * wires
     clock = last_run + 2 * qubits
     f = Layout(FIELDS, occupant, run, run + wires, last_run, last_run + qubits, clock, clock + d.size, clock + 2 * d.size)
-    stack, views = integers(len(g.slot_wire) + wires + 2), (integers(window), reals(window))
-    links = (integers(qubits), integers(2 * window))
-    return f, Scratch(stack, integers(wires), reals(wires), reals(wires), views[0], views[1], links[0], links[1], integers(log_size))
+    return f, Scratch(
+        integers(len(g.slot_wire) + wires + 2), integers(wires), reals(wires), reals(wires), integers(window),
+        reals(window), integers(qubits), integers(2 * window), integers(2 * window), integers(log_size),
+    )  # fmt: skip
 
 
 def replay(g: Graph, d: Device, places: Table, path: Table) -> tuple[int, int, Table, Table]:
@@ -422,26 +467,18 @@ def replay(g: Graph, d: Device, places: Table, path: Table) -> tuple[int, int, T
     return s[COST], s[DEPTH], s[f.place : f.occupant], w.log[1 : w.log[0]]
 
 
-def search(g: Graph, d: Device, places: Table, style: Style, width: int, seed: int) -> Table:
-    """The moves, as triples, of the cheapest routing found. A qubit at NOBODY is placed when it is needed."""
-    f, w = prepare(g, d, len(places), style.window, 1)
-    pool = width + (width + 1) // 2 if width > 1 else 1
-    states, children = integers(pool * f.stride), integers(pool * f.stride)
-    state_scores, child_scores, alive = reals(pool), reals(pool), integers(pool)
-    moves, scores = integers(4 * (48 * width + 256)), reals(48 * width + 256)
-    table_size = 8 * pool + 1
-    seen_hash, seen_step = integers(table_size), integers(table_size)
-    # Each entry is the entry before it and a move.
-    trail = [0, 0, 0, 0]
-    begin(g, d, f, states, w, places)
-    living = 1 if states[LEFT] else 0
-    best, best_trail, steps_after_best = 1e18, 0, 0
-    fewest_left, stalled, step = states[LEFT], 0, 0
-    noise = seed & 0x7FFFFFFF
+def explore(g: Graph, d: Device, f: Layout, w: Scratch, beam: Beam, style: Style, seed: int) -> int:
+    """The last entry of the best routing's trail, or NOBODY if the trail is too short to hold the search."""
+    states, children, state_scores, child_scores = beam.states, beam.children, beam.state_scores, beam.child_scores
+    alive, moves, scores, heap, trail = beam.alive, beam.moves, beam.scores, beam.heap, beam.trail
+    pool, living = len(alive), 1 if states[LEFT] else 0
+    best, best_trail, trail_end, steps_after_best = 1e18, 0, 4, 0
+    fewest_left, stalled, step, noise = states[LEFT], 0, 0, seed & 0x7FFFFFFF
     while living and steps_after_best < 12:
+        if trail_end + 12 * pool > len(trail):
+            return NOBODY
         step += 1
-        forced = stalled > 24
-        count = 0
+        forced, count = stalled > 24, 0
         for rank in range(1 if forced else living):
             first = count
             count = propose(g, d, f, states, alive[rank] * f.stride, w, style, forced, moves, scores, count)
@@ -449,45 +486,61 @@ def search(g: Graph, d: Device, places: Table, style: Style, width: int, seed: i
                 noise = (noise * 1103515245 + 12345) & 0x7FFFFFFF
                 scores[i] += state_scores[alive[rank]] + noise * 1e-11
                 moves[4 * i + 3] = alive[rank]
-        order, born, tried = ranking(scores, count), 0, 0
-        for i in order:
-            if born == pool or tried == 3 * pool:
+        make_heap(heap, scores, count)
+        born = 0
+        for tried in range(min(count, 3 * pool)):
+            if born == pool:
                 break
-            tried += 1
-            o = born * f.stride
-            copy(children, o, states, moves[4 * i + 3] * f.stride, f.stride)
-            make_move(g, d, f, children, o, w, moves[4 * i], moves[4 * i + 1], moves[4 * i + 2])
-            key = children[o + HASH] ^ children[o + COST]
-            slot = key % table_size
-            if seen_step[slot] == step and seen_hash[slot] == key:
+            i, o = 4 * take_best(heap, scores, count - tried), born * f.stride
+            copy(children, o, states, moves[i + 3] * f.stride, f.stride)
+            make_move(g, d, f, children, o, w, moves[i], moves[i + 1], moves[i + 2])
+            key, total = children[o + HASH] ^ children[o + COST], children[o + COST] + style.per_depth * children[o + DEPTH]
+            slot = key % len(beam.seen_hash)
+            if total >= best or (beam.seen_step[slot] == step and beam.seen_hash[slot] == key):
                 continue
-            seen_step[slot], seen_hash[slot] = step, key
-            total = children[o + COST] + style.per_depth * children[o + DEPTH]
-            if total >= best:
-                continue
-            trail.append(children[o + TRAIL])
-            for part in range(3):
-                trail.append(moves[4 * i + part])
-            children[o + TRAIL] = len(trail) - 4
+            beam.seen_step[slot], beam.seen_hash[slot] = step, key
+            trail[trail_end], children[o + TRAIL] = children[o + TRAIL], trail_end
+            copy(trail, trail_end + 1, moves, i, 3)
+            trail_end += 4
             if children[o + LEFT] == 0:
                 best, best_trail = total, children[o + TRAIL]
-                continue
-            child_scores[born] = look_ahead(g, d, f, children, o, w, style)[0] + born * 1e-9
-            born += 1
-        order, living = ranking(child_scores, born), min(born, width)
-        stalled += 1
+            else:
+                child_scores[born] = look_ahead(g, d, f, children, o, w, style)[0] + born * 1e-9
+                born += 1
+        make_heap(heap, child_scores, born)
+        living = min(born, beam.width)
         for rank in range(living):
-            alive[rank] = order[rank]
+            alive[rank] = take_best(heap, child_scores, born - rank)
+        stalled += 1
         if living and children[alive[0] * f.stride + LEFT] < fewest_left:
             fewest_left, stalled = children[alive[0] * f.stride + LEFT], 0
         steps_after_best += best_trail != 0
         states, children, state_scores, child_scores = children, states, child_scores, state_scores
-    length, at = 0, best_trail
+    return int(best_trail)
+
+
+def search(g: Graph, d: Device, places: Table, style: Style, width: int, seed: int) -> Table:
+    """The moves, as triples, of the cheapest routing found. A qubit at NOBODY is placed when it is needed."""
+    f, w = prepare(g, d, len(places), style.window, 1)
+    pool = width + (width + 1) // 2 if width > 1 else 1
+    offers, steps = 48 * width + 256, len(g.kind) + 16
+    while True:
+        steps *= 4
+        states, trail = integers(pool * f.stride), integers(4 * pool * steps)
+        beam = Beam(
+            width, states, integers(len(states)), reals(pool), reals(pool), integers(pool), integers(4 * offers),
+            reals(offers), integers(offers), integers(8 * pool + 1), integers(8 * pool + 1), trail,
+        )  # fmt: skip
+        begin(g, d, f, states, w, places)
+        last = explore(g, d, f, w, beam, style, seed)
+        if last != NOBODY:
+            break
+    length, at = 0, last
     while at:
         length, at = length + 3, trail[at]
-    path, at = integers(length), best_trail
+    path, at = integers(length), last
     while at:
         length -= 3
-        path[length], path[length + 1], path[length + 2] = trail[at + 1], trail[at + 2], trail[at + 3]
+        copy(path, length, trail, at + 1, 3)
         at = trail[at]
     return path

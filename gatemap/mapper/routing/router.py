@@ -12,12 +12,12 @@ from gatemap.mapper.draft import Draft, in_place_of
 from gatemap.mapper.evidence import Routing
 from gatemap.mapper.native import Lacking, cnot_steps, on_site
 from gatemap.mapper.routing import kernel
-from gatemap.mapper.routing.engine import Route, device_tables
+from gatemap.mapper.routing.engine import Engine, Route, can_compile, device_tables, is_compiled
 from gatemap.mapper.routing.kernel import NOBODY, PAIR, SITED, Device
 from gatemap.mapper.routing.placement import Interactions, embed, share_out, starting_layout
 from gatemap.mapper.routing.region import UNREACHABLE, Region, choose_qubits
 from gatemap.mapper.routing.tasks import Task, Tasks, by_deadline, find_tasks
-from gatemap.mapper.routing.trials import Progress, Search
+from gatemap.mapper.routing.trials import EFFORTS, Progress, Search, planned_states
 from gatemap.mapper.target import Site, Target
 
 # Another router: from the tasks in program order, the region, and the places at the start.
@@ -26,6 +26,8 @@ ForeignRouter = Callable[[list[Task], Region, list[int]], Route]
 # A swap, given that its second qubit is |0>.
 MOVE = Blocks().fuse(((CX, (0, 1)), (CX, (1, 0))), 2)
 _STARTS = ("seed", "snake", "cluster", "seed")
+# Below this many states, interpreting the kernel is quicker than loading the compiled one.
+_WORTH_COMPILING = 3_000
 _EMBEDDING_STEPS = (2_000, 4_000, 8_000, 10_000, 100_000, 500_000)
 
 
@@ -43,6 +45,9 @@ class Routed(NamedTuple):
 class Router:
     def __init__(self, target: Target, effort: int, rng: Random, progress: Progress, foreign: ForeignRouter | None) -> None:
         self.target, self.effort, self.rng, self.progress, self.foreign = target, effort, rng, progress, foreign
+        self.may_compile = True
+        self._states_planned = 0
+        self._engine: tuple[Region, Engine] | None = None
         self._regions: dict[tuple[int, ...], Region] = {}
 
     def route(self, draft: Draft, circuit: Circuit, blocks: Blocks, pinned: Sequence[int] | None) -> Routed:
@@ -116,7 +121,12 @@ class Router:
         if self.foreign and start is not None:
             return tasks, self.foreign(tasks, region, start)
         tasks = by_deadline(tasks, count + 1)
-        search = Search(tasks, count, device_tables(region, sites), self.effort, self.rng, self.progress)
+        self._states_planned += planned_states(tasks, count, self.effort) + len(tasks) * EFFORTS[self.effort][1]
+        compiled = is_compiled() or (self._states_planned > _WORTH_COMPILING and self.may_compile and can_compile())
+        self.progress("loading the router (compiling it takes 20 s, once)" if compiled else "routing", 0)
+        if sites or not self._engine or self._engine[0] is not region or self._engine[1].compiled != compiled:
+            self._engine = (region, Engine(device_tables(region, sites), compiled))
+        search = Search(tasks, count, self._engine[1], self.effort, self.rng, self.progress)
         if start is not None:
             return tasks, search.from_layout(start)
         assert shares

@@ -40,7 +40,7 @@ def find_tasks(
     for condition in {item.condition for item in instructions if isinstance(item, Conditional)}:
         contested.update(condition.bits)
     stage, shared = [0] * (qubit_count + 1), [0] * (qubit_count + 1)
-    levels = Tasks([], [[] for _ in range(qubit_count)])
+    found = Tasks([], [[] for _ in range(qubit_count)])
     bridgeable: dict[object, bool] = {}
     for position, item in enumerate(instructions):
         action, wires = action_of(item), item.qubits
@@ -52,20 +52,22 @@ def find_tasks(
             stage[wire] += not axis or axis != shared[wire]
             shared[wire] = axis
         stages = tuple([stage[wire] for wire in wires])
-        if isinstance(action, Gate) and len(action.qubits) == 2:
+        if isinstance(action, Gate) and action.operator.is_opaque:
+            found.tasks.append(Task(position, PAIR if len(action.qubits) == 2 else FREE, wires, stages))
+        elif isinstance(action, Gate) and len(action.qubits) == 2:
             operator = action.operator
             cost, with_swap = blocks.costs(operator)
             if operator not in bridgeable:
                 bridgeable[operator] = cost == 1 and sum(len(at) == 2 for _, at in cnot_steps(operator)) == 1
             swap_cost = with_swap - cost if action is item else 3
-            levels.tasks.append(Task(position, PAIR, wires, stages, cost, swap_cost, bridgeable[operator]))
+            found.tasks.append(Task(position, PAIR, wires, stages, cost, swap_cost, bridgeable[operator]))
         elif not isinstance(action, Barrier) and (site := needs_site(item)) is not None:
-            levels.tasks.append(Task(position, SITED, wires, stages, site))
+            found.tasks.append(Task(position, SITED, wires, stages, site))
         elif len(wires) > 1:
-            levels.tasks.append(Task(position, FREE, wires, stages))
+            found.tasks.append(Task(position, FREE, wires, stages))
         else:
-            levels.riders[wires[0]].append((stages[0], position))
-    return levels
+            found.riders[wires[0]].append((stages[0], position))
+    return found
 
 
 def by_deadline(tasks: Sequence[Task], wire_count: int) -> list[Task]:

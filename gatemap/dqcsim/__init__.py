@@ -1,0 +1,1 @@
+"""The DQCsim plugins, on the real C API."""

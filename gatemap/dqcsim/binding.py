@@ -1,0 +1,92 @@
+"""The part of DQCsim's C API that the plugins use. It imports nothing slow, so that they connect in time."""
+
+import ctypes
+from collections.abc import Callable
+from ctypes import CFUNCTYPE, c_char_p, c_double, c_int, c_longlong, c_size_t, c_ssize_t, c_uint32, c_ulonglong, c_void_p
+from typing import Any
+
+from gatemap.diagnostics import error
+from gatemap.dqcsim.installation import library_candidates
+
+# Each letter is a C type. In a result, H fails as 0, P as NULL, and the signed types as -1.
+_TYPES = {
+    "H": c_ulonglong, "U": c_ulonglong, "I": c_int, "N": c_ssize_t, "C": c_longlong, "Z": c_size_t,
+    "L": c_uint32, "S": c_char_p, "P": c_void_p, "D": c_double, "V": None,
+}  # fmt: skip
+_FUNCTIONS = """
+    error_get S:  error_set V:S  handle_delete I:H  log_raw I:ISSLS
+    arb_new H:  arb_assign I:HH  arb_len N:H  arb_json_get P:H  arb_json_set I:HS  arb_cbor_get N:HPZ
+    arb_cbor_set I:HSZ  arb_get_size N:HN  arb_get_raw N:HNPZ  arb_push_raw I:HSZ
+    cmd_new H:SS  cmd_iface_get P:H  cmd_oper_get P:H  cq_len N:H  cq_next I:H
+    qbset_new H:  qbset_push I:HH  qbset_pop H:H  qbset_len N:H
+    mat_new H:ZS  mat_get P:H  mat_len N:H
+    gate_type I:H  gate_targets H:H  gate_controls H:H  gate_measures H:H  gate_matrix H:H  gate_has_controls I:H
+    gate_has_matrix I:H  gate_name P:H  gate_new_unitary H:HHH  gate_new_measurement H:HH  gate_new_prep H:HH
+    gate_new_custom H:SHHHH
+    meas_new H:HI  meas_value_get I:H  meas_qubit_set I:HH  mset_new H:  mset_set I:HH
+    pdef_new H:ISSS  plugin_run I:HS  plugin_allocate H:PZH  plugin_free I:PH  plugin_gate I:PH  plugin_arb H:PH
+    plugin_advance C:PC  plugin_get_measurement H:PH  plugin_random_f64 D:P  plugin_random_u64 U:P
+"""
+# Each callback's result, and its arguments after the user data and the plugin state.
+CALLBACKS = {
+    "initialize": "I:H", "drop": "I:", "run": "H:H", "allocate": "I:HH", "free": "I:H", "gate": "H:H",
+    "modify_measurement": "H:H", "advance": "I:C", "upstream_arb": "H:H", "host_arb": "H:H",
+}  # fmt: skip
+
+
+class DqcsimError(Exception):
+    """DQCsim, or a plugin further down, refused a call."""
+
+
+class Api:
+    """Has each function without its `dqcs_` prefix. A failure raises `DqcsimError`."""
+
+    def __init__(self) -> None:
+        self.library = _load()
+        self.free = ctypes.CDLL(None).free
+        self.free.argtypes, self.free.restype = [c_void_p], None
+        words = _FUNCTIONS.split()
+        for name, signature in zip(words[::2], words[1::2], strict=True):
+            self.declare(name, signature)
+
+    def __getattr__(self, name: str) -> Callable[..., Any]:
+        raise AttributeError(name)
+
+    def declare(self, name: str, signature: str) -> None:
+        result, arguments = signature.split(":")
+        function = getattr(self.library, f"dqcs_{name}")
+        function.restype, function.argtypes = _TYPES[result], [_TYPES[letter] for letter in arguments]
+        failure = {"H": 0, "P": None}.get(result, -1)
+
+        def checked(*arguments: Any) -> Any:
+            if (value := function(*arguments)) == failure:
+                raise DqcsimError((self.error_get() or b"unknown error").decode(errors="replace"))
+            return value
+
+        setattr(self, name, function if result in "SVUD" else checked)
+
+    def text(self, pointer: int) -> str:
+        """Takes over a string that DQCsim allocated."""
+        value = ctypes.string_at(pointer).decode(errors="replace")
+        self.free(pointer)
+        return value
+
+    def set_callback(self, definition: int, name: str, function: Callable[..., int]) -> object:
+        """Returns an object that must stay alive for as long as the plugin runs."""
+        result, arguments = CALLBACKS[name].split(":")
+        callback = CFUNCTYPE(_TYPES[result], c_void_p, c_void_p, *(_TYPES[letter] for letter in arguments))(function)  # type: ignore[arg-type]
+        self.declare(f"pdef_set_{name}_cb", "I:HPPP")
+        getattr(self, f"pdef_set_{name}_cb")(definition, callback, None, None)
+        return callback
+
+
+def _load() -> ctypes.CDLL:
+    for candidate in library_candidates():
+        try:
+            library = ctypes.CDLL(candidate)
+        except OSError:
+            continue
+        if not hasattr(library, "dqcs_gate_new_prep"):
+            raise error("dqcsim", f"{candidate} is too old for gatemap", "use DQCsim 0.4.1: run gatemap dqcsim install")
+        return library
+    raise error("dqcsim", "cannot find libdqcsim", "run gatemap dqcsim install, or set GATEMAP_DQCSIM_LIBRARY")

@@ -1,0 +1,95 @@
+"""Starting a plugin process. It connects first, and imports the plugin itself only when DQCsim initializes it."""
+
+import gc
+import os
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any, NoReturn
+
+from gatemap.diagnostics import GatemapError, printable
+from gatemap.dqcsim.binding import CALLBACKS, Api, DqcsimError
+from gatemap.dqcsim.watchdog import Watchdog
+from gatemap.version import __version__
+
+_FRONTEND, _OPERATOR, _BACKEND = range(3)
+
+
+def frontend() -> NoReturn:
+    serve(_FRONTEND, "gatemap_qasm", "gatemap.dqcsim.frontend:Frontend", "run")
+
+
+def operator() -> NoReturn:
+    callbacks = "drop allocate free gate modify_measurement advance upstream_arb host_arb"
+    serve(_OPERATOR, "openql_mapper", "gatemap.dqcsim.operator:MapOperator", callbacks)
+
+
+def backend() -> NoReturn:
+    serve(_BACKEND, "gatemap", "gatemap.dqcsim.backend:Backend", "free gate")
+
+
+def serve(role: int, name: str, plugin_class: str, callbacks: str) -> NoReturn:
+    if len(sys.argv) not in (2, 3) or sys.argv[-1].startswith("-"):
+        print(f"{os.path.basename(sys.argv[0])} is a plugin that DQCsim starts; see gatemap dqcsim run --help", file=sys.stderr)
+        sys.exit(0 if sys.argv[-1] in ("-h", "--help") else 2)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000, 20, 100)
+    try:
+        api = Api()
+        session = _Session(api, plugin_class)
+        definition = api.pdef_new(role, name.encode(), b"gatemap", __version__.encode())
+        alive = [api.set_callback(definition, event, session.handler(event)) for event in ("initialize", *callbacks.split())]
+        api.plugin_run(definition, os.fsencode(sys.argv[-1]))
+        alive.clear()
+    except (GatemapError, DqcsimError) as problem:
+        print(problem if isinstance(problem, GatemapError) else printable(str(problem)), file=sys.stderr)
+        sys.exit(1)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    gc.freeze()
+    sys.exit(0)
+
+
+class _Session:
+    def __init__(self, api: Api, plugin_class: str) -> None:
+        self.api = api
+        self.plugin_class = plugin_class
+        self.plugin: Any = None
+        self.progress = 0
+        self.failure: str | None = None
+        self.watchdog = Watchdog(lambda: self.progress)
+
+    def handler(self, event: str) -> Callable[..., int]:
+        failed = 0 if CALLBACKS[event].startswith("H") else -1
+
+        def handle(_user_data: int, state: int, *arguments: int) -> int:
+            self.progress += 1
+            try:
+                if event == "modify_measurement":
+                    # Results go upstream from `gate`, under upstream's own references.
+                    return int(self.api.mset_new())
+                if self.failure is not None:
+                    return self.after_failure(event)
+                if event == "initialize":
+                    self.watchdog.start()
+                    module, _, name = self.plugin_class.partition(":")
+                    self.plugin = getattr(import_module(module), name)(self.api, state)
+                self.plugin.state = state
+                return getattr(self.plugin, event)(*arguments) or 0
+            except BaseException as problem:
+                known = isinstance(problem, GatemapError | DqcsimError)
+                message = self.watchdog.reason or (str(problem) if known else f"{type(problem).__name__}: {problem}")
+                if not event.endswith("_arb") or isinstance(problem, GatemapError) and problem.diagnostics[0].code != "command":
+                    self.failure = message
+                self.api.error_set(message.replace("\0", "").encode(errors="replace"))
+                return failed
+            finally:
+                self.progress += 1
+
+        return handle
+
+    def after_failure(self, event: str) -> int:
+        """Upstream has been told. Repeating it for every gate in flight would bury the message."""
+        if event in ("run", "upstream_arb", "host_arb"):
+            raise DqcsimError(self.failure)
+        return int(self.api.mset_new()) if event == "gate" else 0

@@ -1,0 +1,129 @@
+"""DQCsim's gates, commands and attached data as plain Python values, and back."""
+
+import ctypes
+import json
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from gatemap.dqcsim.binding import Api
+
+_KINDS = {1: "unitary", 2: "measure", 3: "prep", 4: "custom"}
+_BYTES_PER_ENTRY = 16
+# The CBOR of an empty object takes at most this many bytes.
+_EMPTY_CBOR = 2
+
+
+class Data(NamedTuple):
+    cbor: bytes
+    arguments: tuple[bytes, ...]
+
+
+class Command(NamedTuple):
+    interface: str
+    operation: str
+    arguments: tuple[str, ...]
+
+
+class StreamGate(NamedTuple):
+    """The qubits of a measurement are its `measures`. `matrix` is the bytes of row-major complex numbers."""
+
+    kind: str
+    targets: tuple[int, ...]
+    controls: tuple[int, ...] = ()
+    matrix: bytes = b""
+    measures: tuple[int, ...] = ()
+    name: str = ""
+    data: Data | None = None
+
+
+def take_qubits(api: Api, handle: int, delete: bool = True) -> tuple[int, ...]:
+    qubits = tuple([api.qbset_pop(handle) for _ in range(api.qbset_len(handle))])
+    if delete:
+        api.handle_delete(handle)
+    return qubits
+
+
+def qubit_set(api: Api, qubits: Iterable[int]) -> int:
+    handle: int = api.qbset_new()
+    for qubit in qubits:
+        api.qbset_push(handle, qubit)
+    return handle
+
+
+def _arguments(api: Api, handle: int) -> tuple[bytes, ...]:
+    buffers = [ctypes.create_string_buffer(api.arb_get_size(handle, i)) for i in range(api.arb_len(handle))]
+    for index, buffer in enumerate(buffers):
+        api.arb_get_raw(handle, index, buffer, len(buffer))
+    return tuple(buffer.raw for buffer in buffers)
+
+
+def read_data(api: Api, handle: int) -> Data | None:
+    size = api.arb_cbor_get(handle, None, 0)
+    if size <= _EMPTY_CBOR and not api.arb_len(handle):
+        return None
+    buffer = ctypes.create_string_buffer(size)
+    api.arb_cbor_get(handle, buffer, size)
+    return Data(buffer.raw, _arguments(api, handle))
+
+
+def read_json(api: Api, handle: int) -> Any:
+    return json.loads(api.text(api.arb_json_get(handle)))
+
+
+def json_data(api: Api, value: object) -> int:
+    handle: int = api.arb_new()
+    api.arb_json_set(handle, json.dumps(value).encode())
+    return handle
+
+
+def read_command(api: Api, handle: int) -> Command:
+    arguments = tuple(argument.decode(errors="surrogateescape") for argument in _arguments(api, handle))
+    return Command(api.text(api.cmd_iface_get(handle)), api.text(api.cmd_oper_get(handle)), arguments)
+
+
+def read_commands(api: Api, queue: int) -> list[Command]:
+    commands = []
+    while api.cq_len(queue):
+        commands.append(read_command(api, queue))
+        api.cq_next(queue)
+    return commands
+
+
+def read_gate(api: Api, handle: int) -> StreamGate:
+    kind, matrix = _KINDS[api.gate_type(handle)], b""
+    is_custom = kind == "custom"
+    if not is_custom or api.gate_has_matrix(handle):
+        held = api.gate_matrix(handle)
+        pointer = api.mat_get(held)
+        matrix = ctypes.string_at(pointer, _BYTES_PER_ENTRY * api.mat_len(held))
+        api.free(pointer)
+        api.handle_delete(held)
+    return StreamGate(
+        kind,
+        () if kind == "measure" else take_qubits(api, api.gate_targets(handle)),
+        take_qubits(api, api.gate_controls(handle)) if api.gate_has_controls(handle) else (),
+        matrix,
+        take_qubits(api, api.gate_measures(handle)) if is_custom or kind == "measure" else (),
+        api.text(api.gate_name(handle)) if is_custom else "",
+        read_data(api, handle),
+    )
+
+
+def gate_handle(api: Api, gate: StreamGate) -> int:
+    width = ((len(gate.matrix) // _BYTES_PER_ENTRY).bit_length() - 1) // 2
+    matrix = api.mat_new(width, gate.matrix) if gate.matrix else 0
+    handle: int
+    if gate.kind == "unitary":
+        handle = api.gate_new_unitary(qubit_set(api, gate.targets), qubit_set(api, gate.controls) if gate.controls else 0, matrix)
+    elif gate.kind == "measure":
+        handle = api.gate_new_measurement(qubit_set(api, gate.measures), matrix)
+    elif gate.kind == "prep":
+        handle = api.gate_new_prep(qubit_set(api, gate.targets), matrix)
+    else:
+        sets = (qubit_set(api, qubits) for qubits in (gate.targets, gate.controls, gate.measures))
+        handle = api.gate_new_custom(gate.name.encode(), *sets, matrix)
+    if gate.data:
+        api.arb_cbor_set(handle, gate.data.cbor, len(gate.data.cbor))
+        for argument in gate.data.arguments:
+            api.arb_push_raw(handle, argument, len(argument))
+    return handle

@@ -1,0 +1,136 @@
+"""The map operator's queue: DQCsim's gates on the way in, as instructions on program qubits."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gatemap import limits
+from gatemap.circuit import ALWAYS, Barrier, Circuit, Conditional, Gate, Instruction, Measure, Prep, Register
+from gatemap.diagnostics import error, plural
+from gatemap.dqcsim.messages import Data, StreamGate
+from gatemap.gatefile.entry import MatrixGate
+from gatemap.gatefile.gatefile import GateFile
+from gatemap.gates.matrices import Matrix, dagger, equal, identity, nearest_unitary
+from gatemap.gates.operator import Operator, Step
+from gatemap.gates.recognition import canonical
+
+_MOST_REMEMBERED = 10_000
+
+
+class Marker(NamedTuple):
+    """What to do at a barrier: let time pass, or deal with the one gate between it and the next barrier."""
+
+    cycles: int | None = None
+    gate: StreamGate | None = None
+
+
+class Slots:
+    """Program qubits. Each stands for one upstream qubit at a time, and always has a physical qubit."""
+
+    def __init__(self, physical_count: int) -> None:
+        self.physical_count = physical_count
+        self.layout: list[int] = []
+        self.of: dict[int, int] = {}
+        self._freed: set[int] = set()
+
+    def allocate(self, reference: int) -> bool:
+        """Hand out the lowest free physical qubit. Returns whether it was used before."""
+        if len(self.of) == self.physical_count:
+            message = f"upstream needs more than the platform's {plural(self.physical_count, 'qubit')} at once"
+            raise error("too-many-qubits", message, "free some first, or use a larger platform")
+        taken = set(self.layout)
+        unused = next(qubit for qubit in range(len(taken) + 1) if qubit not in taken)
+        freed = min(self._freed, key=self.layout.__getitem__, default=None)
+        if freed is not None and self.layout[freed] < unused:
+            self._freed.remove(freed)
+            self.of[reference] = freed
+            return True
+        self.of[reference] = len(self.layout)
+        self.layout.append(unused)
+        return False
+
+    def free(self, reference: int) -> None:
+        self._freed.add(self.of.pop(reference))
+
+
+class Queue:
+    """An instruction's `line` is the number of its gate in the stream. A barrier's is that of its marker."""
+
+    def __init__(self, gates: GateFile, slots: Slots, names_single_gates: bool) -> None:
+        self._gates = gates
+        self._slots = slots
+        self._names_single_gates = names_single_gates
+        self._known: dict[tuple[str, int, bytes], Step] = {}
+        self._instructions: list[Instruction] = []
+        self._markers: list[Marker] = []
+        self._bit_count = 0
+        self.received = 0
+
+    def __len__(self) -> int:
+        return len(self._instructions)
+
+    def reset(self, reference: int) -> None:
+        self._instructions.append(Prep(self._slots.of[reference], line=self.received))
+
+    def mark(self, marker: Marker) -> None:
+        self._instructions.append(Barrier((), len(self._markers)))
+        self._markers.append(marker)
+
+    def add(self, gate: StreamGate) -> None:
+        """Measurement i of the gate goes to bit i, so the queue is taken after each gate that measures."""
+        self.received += 1
+        slots, line = self._slots.of, self.received
+        qubits = tuple([slots[reference] for reference in dict.fromkeys(gate.controls + gate.targets + gate.measures)])
+        is_special = gate.data is not None or gate.kind == "custom"
+        if is_special:
+            self.mark(Marker(gate=gate))
+        if gate.kind == "custom":
+            # Under a condition, the mapper brings the qubits together and leaves the gate alone.
+            passenger = Gate(Operator(label=gate.name, targets=len(qubits)), qubits, line)
+            self._instructions += [Conditional(ALWAYS, passenger)] if qubits else []
+        else:
+            operator, order = self._operator(gate)
+            if gate.kind == "unitary":
+                self._instructions.append(Gate(operator, tuple([qubits[i] for i in order]), line))
+            elif gate.kind == "prep":
+                self._instructions += (Prep(qubit, operator, line) for qubit in qubits)
+            else:
+                self._instructions += (Measure(qubit, bit, operator, line) for bit, qubit in enumerate(qubits))
+                self._bit_count = len(qubits)
+        if is_special:
+            self.mark(Marker())
+
+    def take(self) -> tuple[Circuit, list[Marker]]:
+        everything = tuple(range(len(self._slots.layout)))
+        instructions = [Barrier(everything, i.line) if type(i) is Barrier else i for i in self._instructions]
+        block = Circuit([Register("q", len(everything))], [Register("b", self._bit_count)], instructions), self._markers
+        self._instructions, self._markers, self._bit_count = [], [], 0
+        return block
+
+    def _operator(self, gate: StreamGate) -> Step:
+        key = (gate.kind, len(gate.controls), gate.matrix)
+        if key not in self._known:
+            if len(self._known) > _MOST_REMEMBERED:
+                self._known.clear()
+            self._known[key] = self._identify(gate)
+        return self._known[key]
+
+    def _identify(self, gate: StreamGate) -> Step:
+        """The gate by its entry in the gate file if it has one, else by its own matrix."""
+        entries = np.frombuffer(gate.matrix, complex)
+        matrix = entries.reshape(math.isqrt(len(entries)), -1)
+        controls, targets = len(gate.controls), len(matrix).bit_length() - 1
+        for limit, count in ((limits.MATRIX_QUBITS, targets), (limits.CONTROLS, controls)):
+            if count > 1 and count > limit.value:
+                raise error(*limit.complaint(f"gate {self.received} of the stream"))
+        operands = tuple(range(controls + targets))
+        if gate.kind == "unitary" and len(operands) == 1 and not self._names_single_gates:
+            # The mapper will make it from the platform's rotations anyway.
+            return Operator(matrix=nearest_unitary(matrix)), operands
+        kind = "measure" if gate.kind == "measure" else "prep" if gate.kind == "prep" else "unitary"
+        named = self._gates.detect(MatrixGate(kind, operands[controls:], operands[:controls], matrix))
+        if named is None:
+            return canonical(Operator(None, (), controls, matrix=nearest_unitary(matrix))), operands
+        return canonical(self._gates[named.name].operator(named.parameters)), named.qubits

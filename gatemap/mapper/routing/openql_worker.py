@@ -1,0 +1,54 @@
+"""A process that routes with the real OpenQL: one JSON request on each line of stdin, one reply on stdout.
+
+It runs apart because OpenQL's look-ahead may never finish, and only a process can be stopped.
+"""
+
+import json
+import os
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+_GATE = re.compile(r"\b(swap|cr) q\[(\d+)\], q\[(\d+)\](?:, ([0-9.e+]+))?")
+
+
+def route(request: dict[str, Any]) -> list[tuple[int, int, int]]:
+    """Each gate's number, or -1 for a swap, with its physical qubits."""
+    import openql
+
+    pair = {"prototype": ["U:qubit", "U:qubit"], "duration": 3}
+    description = {
+        "eqasm_compiler": "none",
+        "hardware_settings": {"qubit_number": request["size"], "cycle_time": 1},
+        "topology": {"form": "irregular", "edges": [{"src": a, "dst": b} for a, b in request["edges"]]},
+        # The angle of a gate is its number, by which it is recognised afterwards.
+        "instructions": {"cr": {"prototype": ["U:qubit", "U:qubit", "L:real"], "duration": 1}, "swap": pair, "move": pair},
+    }
+    gates = "".join(f"cr q[{a}], q[{b}], {number}.0\n" for number, a, b in request["gates"])
+    Path("in.cq").write_text(f"version 1.2\n{gates}")
+    openql.initialize()
+    openql.set_option("log_level", "LOG_NOTHING")
+    compiler = openql.Compiler()
+    compiler.append_pass("io.cqasm.Read", "read", {"cqasm_file": "in.cq"})
+    compiler.append_pass("map.qubits.Map", "map", request["options"] | {"use_moves": "no", "output_prefix": "map"})
+    compiler.append_pass("io.cqasm.Report", "write", {"output_prefix": "out", "output_suffix": ".cq"})
+    compiler.compile_with_frontend(openql.Platform.from_json("device", description))
+    found = _GATE.findall(Path("out.cq").read_text())
+    return [(-1 if name == "swap" else round(float(number)), int(a), int(b)) for name, a, b, number in found]
+
+
+def main() -> None:
+    # OpenQL prints to stdout as it pleases.
+    replies = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)
+    for line in sys.stdin:
+        try:
+            reply: dict[str, object] = {"gates": route(json.loads(line))}
+        except RuntimeError as problem:
+            reply = {"error": str(problem).split("\n")[0]}
+        print(json.dumps(reply), file=replies, flush=True)
+
+
+if __name__ == "__main__":
+    main()

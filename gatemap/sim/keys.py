@@ -1,0 +1,30 @@
+"""What counts as a circuit's result, and how it is written."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from gatemap.circuit import Circuit, Instruction, Measure, Register, spans
+
+
+def result_qubits(circuit: Circuit) -> list[int]:
+    return [qubit for register, span in spans(circuit.qubit_registers) if not register.scratch for qubit in span]
+
+
+def with_measurements(circuit: Circuit, qubits: list[int]) -> Circuit:
+    """The circuit, with `qubits` measured at its end if it has no bits at all."""
+    if any(not register.scratch for register in circuit.bit_registers) or not qubits:
+        return circuit
+    measures: list[Instruction] = [Measure(qubit, circuit.bit_count + i) for i, qubit in enumerate(qubits)]
+    note = circuit.diagnostic("note", 0, "measured-all", "the circuit measures nothing, so every qubit is measured")
+    return replace(
+        circuit,
+        instructions=circuit.instructions + measures,
+        bit_registers=[*circuit.bit_registers, Register("meas", len(qubits))],
+        diagnostics=[*circuit.diagnostics, note],
+    )
+
+
+def key_writer(circuit: Circuit) -> Callable[[int], str]:
+    """Writes the bits as Qiskit does: bit 0 rightmost, and the last register leftmost."""
+    shown = [span for register, span in spans(circuit.bit_registers) if not register.scratch][::-1]
+    return lambda bits: " ".join(format(bits >> s.start & (1 << len(s)) - 1, f"0{len(s)}b") for s in shown)

@@ -8,7 +8,18 @@ from random import Random
 from typing import NamedTuple
 
 # The only corpus circuits that the mapper's settings were chosen on.
-TUNED_ON = ("adder_n10", "bv_n14", "fredkin_n3", "hhl_n7", "knn_n25", "multiplier_n15", "qaoa_n6", "qft_n18", "qft_n63", "sat_n7")
+TUNED_ON = (
+    "adder_n10",
+    "bv_n14",
+    "fredkin_n3",
+    "hhl_n7",
+    "knn_n25",
+    "multiplier_n15",
+    "qaoa_n6",
+    "qft_n18",
+    "qft_n63",
+    "sat_n7",
+)
 
 
 class Case(NamedTuple):
@@ -46,7 +57,9 @@ def multiplier(qubits: int, _rng: Random) -> Iterator[str]:
     """The carry-less product of two numbers, as in arithmetic on a binary field."""
     size = qubits // 3
     yield from (f"h q[{i}]" for i in range(2 * size))
-    yield from (f"ccx q[{i}],q[{size + j}],q[{2 * size + (i + j) % size}]" for i in range(size) for j in range(size))
+    yield from (
+        f"ccx q[{i}],q[{size + j}],q[{2 * size + (i + j) % size}]" for i in range(size) for j in range(size)
+    )
 
 
 def random_gates(qubits: int, rng: Random, count: int = 0) -> Iterator[str]:

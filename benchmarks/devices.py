@@ -39,4 +39,7 @@ def write_platform(edges: Edges, path: Path) -> Path:
 def write_devices(folder: Path) -> dict[str, tuple[int, Path]]:
     """Each device's size and platform file."""
     devices = {"surface17": surface17(), "grid36": grid(6, 6), "heavyhex115": heavy_hex()}
-    return {name: (1 + max(map(max, edges)), write_platform(edges, folder / f"{name}.json")) for name, edges in devices.items()}
+    return {
+        name: (1 + max(map(max, edges)), write_platform(edges, folder / f"{name}.json"))
+        for name, edges in devices.items()
+    }

@@ -24,7 +24,9 @@ def load_circuit(
     for_drawing: bool = False,
 ) -> Circuit:
     """Read a circuit in any of the five languages. `gates` and `platform` give meanings to its names."""
-    return languages.read(read_source(path), ReadOptions(gates, platform, include_dirs, inputs or {}, for_drawing), format)
+    return languages.read(
+        read_source(path), ReadOptions(gates, platform, include_dirs, inputs or {}, for_drawing), format
+    )
 
 
 def parse_circuit(
@@ -38,7 +40,9 @@ def parse_circuit(
     for_drawing: bool = False,
 ) -> Circuit:
     """Like `load_circuit`, from text."""
-    return languages.read(Source(text), ReadOptions(gates, platform, include_dirs, inputs or {}, for_drawing), format)
+    return languages.read(
+        Source(text), ReadOptions(gates, platform, include_dirs, inputs or {}, for_drawing), format
+    )
 
 
 def write_circuit(circuit: Circuit, format: str) -> Written:

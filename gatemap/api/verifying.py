@@ -30,9 +30,14 @@ def verify(
     if platform is not None and (misfit := _misfit(mapped, Judge(platform, gates))):
         return Verdict("different", misfit)
     text = mapped.source.text if mapped.source else ""
-    remarks = {f"{when}_layout": list(map(int, places.split(","))) for when, places in _LAYOUT_REMARK.findall(text)}
+    remarks = {
+        f"{when}_layout": list(map(int, places.split(","))) for when, places in _LAYOUT_REMARK.findall(text)
+    }
     hints = {"bits": dict(_BIT_REMARK.findall(text))} | remarks | dict(report or {})
-    initial, final = (_layout(hints, key, source.qubit_count, report is not None) for key in ("initial_layout", "final_layout"))
+    initial, final = (
+        _layout(hints, key, source.qubit_count, report is not None)
+        for key in ("initial_layout", "final_layout")
+    )
     if initial is None or final is None:
         initial = final = None
     bits = _match_bits(source, mapped, hints["bits"], final)
@@ -43,7 +48,11 @@ def verify(
 
 def _layout(hints: Mapping[str, Any], key: str, count: int, required: bool) -> list[int] | None:
     places = hints.get(key)
-    if isinstance(places, list) and all(type(p) is int and p >= 0 for p in places) and len(set(places)) == len(places) >= count:
+    if (
+        isinstance(places, list)
+        and all(type(p) is int and p >= 0 for p in places)
+        and len(set(places)) == len(places) >= count
+    ):
         return places[:count]
     if required:
         message = f'the report\'s "{key}" is not a list of {plural(count, "different qubit")}'
@@ -69,7 +78,11 @@ def _misfit(mapped: Circuit, judge: Judge) -> str | None:
         else:
             # Reading has expanded the file's own gates, and a swap or a CZ may then run either way.
             either_way = operator.name in ("swap", "cz") and platform.topology.adjacent(*qubits)
-            reason = None if either_way or platform.topology.allows(qubits) else f"there is no edge {'→'.join(map(str, qubits))}"
+            reason = (
+                None
+                if either_way or platform.topology.allows(qubits)
+                else f"there is no edge {'→'.join(map(str, qubits))}"
+            )
         if reason:
             return f"line {action.line} of the mapped circuit does not fit the platform: {reason}"
     return None
@@ -79,21 +92,35 @@ def _last_measurements(circuit: Circuit) -> dict[int, int]:
     """The qubit that each result bit is last measured from."""
     scratch = {bit for register, span in spans(circuit.bit_registers) if register.scratch for bit in span}
     actions = map(action_of, circuit.instructions)
-    return {action.bit: action.qubit for action in actions if isinstance(action, Measure) and action.bit not in scratch}
+    return {
+        action.bit: action.qubit
+        for action in actions
+        if isinstance(action, Measure) and action.bit not in scratch
+    }
 
 
-def _match_bits(source: Circuit, mapped: Circuit, renamed: Any, final: Sequence[int] | None) -> dict[int, int] | Verdict:
+def _match_bits(
+    source: Circuit, mapped: Circuit, renamed: Any, final: Sequence[int] | None
+) -> dict[int, int] | Verdict:
     ours, theirs = _last_measurements(source), _last_measurements(mapped)
     old_names, new_names = element_names(source.bit_registers), element_names(mapped.bit_registers)
     numbers = {name: bit for bit, name in enumerate(new_names)}
     numbers |= {name.removesuffix("[0]"): bit for name, bit in numbers.items()}
-    numbers |= {element.replace("[0]", ""): bit for bit, element in enumerate(element_names(mapped.qubit_registers)) if mapped.wires}
+    numbers |= {
+        element.replace("[0]", ""): bit
+        for bit, element in enumerate(element_names(mapped.qubit_registers))
+        if mapped.wires
+    }
     if ours and not theirs:
         return Verdict("different", "the mapped circuit measures nothing")
     if isinstance(renamed, dict) and all(str(renamed.get(old_names[bit])) in numbers for bit in ours):
         return {bit: numbers[renamed[old_names[bit]]] for bit in ours}
     sizes, new_sizes = ([register.size for register in c.bit_registers] for c in (source, mapped))
-    tied = bool(mapped.bit_registers) and mapped.bit_registers[0].name == "b" and all(b == q for b, q in theirs.items())
+    tied = (
+        bool(mapped.bit_registers)
+        and mapped.bit_registers[0].name == "b"
+        and all(b == q for b, q in theirs.items())
+    )
     if tied and final is not None and len(set(ours.values())) == len(ours):
         return {bit: final[qubit] for bit, qubit in ours.items()}
     if sizes == new_sizes[: len(sizes)]:

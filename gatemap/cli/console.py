@@ -37,7 +37,9 @@ def refuse_to_overwrite(outputs: Iterable[str | None], inputs: Iterable[str | No
     for output in files if not force else ():
         for path in filter(None, inputs):
             if os.path.isfile(output) and os.path.isfile(path) and os.path.samefile(output, path):
-                raise click.UsageError(f"{printable(output)} is also an input; write elsewhere, or pass --force")
+                raise click.UsageError(
+                    f"{printable(output)} is also an input; write elsewhere, or pass --force"
+                )
 
 
 def deliver(text: str | bytes, out: str | None, others: Mapping[PathLike, str | bytes] | None = None) -> None:
@@ -61,7 +63,12 @@ def progress_line() -> Iterator[Callable[[str, float], None]]:
         if not stop.wait(_QUIET_SECONDS):
             while True:
                 share = f" {state[1]:.0%}" if state[1] else ""
-                print(f"\r{state[0]}{share} ({time.monotonic() - started:.0f} s)\x1b[K", end="", file=sys.stderr, flush=True)
+                print(
+                    f"\r{state[0]}{share} ({time.monotonic() - started:.0f} s)\x1b[K",
+                    end="",
+                    file=sys.stderr,
+                    flush=True,
+                )
                 if stop.wait(0.25):
                     print("\r\x1b[K", end="", file=sys.stderr, flush=True)
                     return
@@ -107,7 +114,13 @@ def execute(command: click.Command, name: str) -> NoReturn:
     except OSError as problem:
         status = 1
         with suppress(OSError):
-            tell(error("unwritable", f"cannot write the output: {problem.strerror}", "make room, and run it again").diagnostics)
+            tell(
+                error(
+                    "unwritable",
+                    f"cannot write the output: {problem.strerror}",
+                    "make room, and run it again",
+                ).diagnostics
+            )
     else:
         gc.freeze()
         sys.exit(status)
@@ -125,5 +138,9 @@ def _status_of(command: click.Command, name: str) -> int:
         tell(problem.diagnostics)
         return 1
     except (MemoryError, RecursionError):
-        tell(error("memory", "this input needs more memory than there is", "split it, or use a larger machine").diagnostics)
+        tell(
+            error(
+                "memory", "this input needs more memory than there is", "split it, or use a larger machine"
+            ).diagnostics
+        )
         return 1

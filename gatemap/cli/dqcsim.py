@@ -1,6 +1,7 @@
 """`gatemap dqcsim`."""
 
 import os
+import shutil
 import sys
 
 import click
@@ -32,7 +33,13 @@ def install() -> None:
     print(f"DQCsim is {'now' if is_new else 'already'} installed in {folder}", file=sys.stderr)
 
 
-@command.command(context_settings={"ignore_unknown_options": True, "allow_interspersed_args": False, "help_option_names": ["--help"]})
+@command.command(
+    context_settings={
+        "ignore_unknown_options": True,
+        "allow_interspersed_args": False,
+        "help_option_names": ["--help"],
+    }
+)
 @click.argument("args", nargs=-1, type=click.UNPROCESSED)
 def run(args: tuple[str, ...]) -> None:
     """Run dqcsim with its plugins and gatemap's on the path. For dqcsim's own help, pass -h.
@@ -46,7 +53,17 @@ def run(args: tuple[str, ...]) -> None:
     program = installation.find_program()
     if program is None:
         raise error("dqcsim", "DQCsim is not installed", "run gatemap dqcsim install")
+    environment, words = installation.environment(program), list(args)
+    for index, word in enumerate(words):
+        # DQCsim tries a plugin's name as a path first, and a clone of this project has a folder of that name.
+        if (
+            word == "gatemap"
+            and os.path.isdir(word)
+            and index
+            and words[index - 1] not in ("-n", "--name", "--work")
+        ):
+            words[index] = shutil.which("dqcsbegatemap", path=environment["PATH"]) or word
     try:
-        os.execve(program, ["dqcsim", *args], installation.environment(program))
+        os.execve(program, ["dqcsim", *words], environment)
     except OSError as problem:
         raise error("dqcsim", f"cannot start {program}: {problem.strerror}", "install DQCsim again") from None

@@ -18,7 +18,9 @@ from gatemap.cli.console import deliver, refuse_to_overwrite, tell
 @inputs.gates_option
 @inputs.reading_options
 @inputs.force_option
-def command(subject: str, output: str | None, width: int | None, gates: str | None, force: bool, **reading: Any) -> None:
+def command(
+    subject: str, output: str | None, width: int | None, gates: str | None, force: bool, **reading: Any
+) -> None:
     """Draw a circuit, or the qubits and edges of a platform.
 
     \b
@@ -41,7 +43,9 @@ def command(subject: str, output: str | None, width: int | None, gates: str | No
     if languages.is_json(source):
         drawn = platform_from(parse_json(source))
     else:
-        options = ReadOptions(inputs.open_gates(gates), None, reading["include_dirs"], reading["inputs"], for_drawing=True)
+        options = ReadOptions(
+            inputs.open_gates(gates), None, reading["include_dirs"], reading["inputs"], for_drawing=True
+        )
         drawn = languages.read(source, options, reading["format"])
         tell(drawn.diagnostics)
     if width is None and output is None and sys.stdout.isatty():

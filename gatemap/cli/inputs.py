@@ -22,7 +22,9 @@ FILE = click.Path(readable=False, allow_dash=True)
 gates_option = click.option("--gates", type=FILE, help="A gate file, which gives names their matrices.")
 output_option = click.option("-o", "--output", type=FILE, help="Write to this file rather than to stdout.")
 force_option = click.option("--force", is_flag=True, help="Allow an output to replace an input.")
-include_option = click.option("-I", "--include", "include_dirs", multiple=True, type=FILE, help="A folder of include files.")
+include_option = click.option(
+    "-I", "--include", "include_dirs", multiple=True, type=FILE, help="A folder of include files."
+)
 
 
 def platform_option(required: bool = False) -> Callable[[F], F]:
@@ -39,10 +41,17 @@ def split_pairs(_context: click.Context, _option: click.Parameter, pairs: Sequen
 def reading_options(function: F) -> F:
     """Adds `format`, `include_dirs` and `inputs`, to pass on to `open_circuit`."""
     options = (
-        click.option("--from", "format", type=FORMAT, help="The circuit's language, if its content does not tell."),
+        click.option(
+            "--from", "format", type=FORMAT, help="The circuit's language, if its content does not tell."
+        ),
         include_option,
         click.option(
-            "--param", "inputs", multiple=True, metavar="NAME=VALUE", callback=split_pairs, help="An OpenQASM 3 input."
+            "--param",
+            "inputs",
+            multiple=True,
+            metavar="NAME=VALUE",
+            callback=split_pairs,
+            help="An OpenQASM 3 input.",
         ),
     )
     for option in options:
@@ -70,7 +79,9 @@ def open_platform(path: str | None) -> "Platform | None":
     return load_platform(path)
 
 
-def open_circuit(path: str, gates: "GateFile | None", platform: "Platform | None", **reading: Any) -> "Circuit":
+def open_circuit(
+    path: str, gates: "GateFile | None", platform: "Platform | None", **reading: Any
+) -> "Circuit":
     from gatemap.api.circuits import load_circuit
 
     circuit = load_circuit(path, gates=gates, platform=platform, **reading)

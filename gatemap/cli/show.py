@@ -27,12 +27,24 @@ def command(gates: str, as_json: bool) -> None:
             | {"matrix": None if e.parameters else matrix_to_json(e.operator().matrix)}
             for e in entries
         }
-        print("{" + ",".join(f"\n  {json.dumps(name)}: {json.dumps(value)}" for name, value in described.items()) + "\n}")
+        print(
+            "{"
+            + ",".join(f"\n  {json.dumps(name)}: {json.dumps(value)}" for name, value in described.items())
+            + "\n}"
+        )
         return
     rows = [("name", "gate", "controls", "targets", "submatrix or basis")]
     for e in entries:
         matrix = e.type.help if e.type and e.parameters else describe_matrix(e.operator().matrix)
-        rows.append((printable(e.name), "unitary" if "[" in e.describe() else e.describe(), str(e.controls), str(e.targets), matrix))
+        rows.append(
+            (
+                printable(e.name),
+                "unitary" if "[" in e.describe() else e.describe(),
+                str(e.controls),
+                str(e.targets),
+                matrix,
+            )
+        )
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())

@@ -19,7 +19,9 @@ _OUTCOMES = {"equal": ("equal", 0), "different": ("different", 1), "unknown": ("
 @inputs.gates_option
 @click.option("--report", type=inputs.FILE, help="A JSON file with the initial_layout and the final_layout.")
 @inputs.reading_options
-def command(circuit: str, mapped: str, platform: str | None, gates: str | None, report: str | None, **reading: Any) -> None:
+def command(
+    circuit: str, mapped: str, platform: str | None, gates: str | None, report: str | None, **reading: Any
+) -> None:
     """Judge a mapping by simulation. Exits 0 if the two are equal, 1 if they differ, 3 if it cannot tell.
 
     \b
@@ -36,7 +38,9 @@ def command(circuit: str, mapped: str, platform: str | None, gates: str | None, 
     result = inputs.open_circuit(mapped, gate_file, device, include_dirs=reading["include_dirs"])
     document = parse_json(read_source(report, limits.JSON_BYTES)) if report else None
     if document and not isinstance(document.root, dict):
-        raise document.source.error(0, "wrong-file", "a report is a JSON object", "pass what map --report wrote")
+        raise document.source.error(
+            0, "wrong-file", "a report is a JSON object", "pass what map --report wrote"
+        )
     with killed_by_ctrl_c():
         verdict = verify(source, result, device, gate_file, document and document.root)
     word, status = _OUTCOMES[verdict.result]

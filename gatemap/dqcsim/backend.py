@@ -30,13 +30,21 @@ class Backend(Plugin):
     def gate(self, handle: int) -> int:
         gate, state = read_gate(self.api, handle), self.qubits
         if gate.kind == "custom":
-            raise error("custom-gate", f"the backend does not know the custom gate {quote(gate.name)}", "send it as a unitary")
+            raise error(
+                "custom-gate",
+                f"the backend does not know the custom gate {quote(gate.name)}",
+                "send it as a unitary",
+            )
         entries = np.frombuffer(gate.matrix, complex)
         matrix = entries.reshape(math.isqrt(len(entries)), -1)
         results: int = self.api.mset_new()
         if gate.kind == "unitary":
             width = len({*state.entangled, *gate.targets, *gate.controls})
-            if width > len(state.entangled) and len(gate.targets + gate.controls) > 1 and not memory.fits(width, _COPIES):
+            if (
+                width > len(state.entangled)
+                and len(gate.targets + gate.controls) > 1
+                and not memory.fits(width, _COPIES)
+            ):
                 raise memory.too_large(width, _COPIES)
             state.apply(matrix, gate.targets, gate.controls)
         for qubit in gate.measures:

@@ -2,7 +2,18 @@
 
 import ctypes
 from collections.abc import Callable
-from ctypes import CFUNCTYPE, c_char_p, c_double, c_int, c_longlong, c_size_t, c_ssize_t, c_uint32, c_ulonglong, c_void_p
+from ctypes import (
+    CFUNCTYPE,
+    c_char_p,
+    c_double,
+    c_int,
+    c_longlong,
+    c_size_t,
+    c_ssize_t,
+    c_uint32,
+    c_ulonglong,
+    c_void_p,
+)
 from typing import Any
 
 from gatemap.diagnostics import error
@@ -74,7 +85,9 @@ class Api:
     def set_callback(self, definition: int, name: str, function: Callable[..., int]) -> object:
         """Returns an object that must stay alive for as long as the plugin runs."""
         result, arguments = CALLBACKS[name].split(":")
-        callback = CFUNCTYPE(_TYPES[result], c_void_p, c_void_p, *(_TYPES[letter] for letter in arguments))(function)  # type: ignore[arg-type]
+        callback = CFUNCTYPE(_TYPES[result], c_void_p, c_void_p, *(_TYPES[letter] for letter in arguments))(
+            function
+        )  # type: ignore[arg-type]
         self.declare(f"pdef_set_{name}_cb", "I:HPPP")
         getattr(self, f"pdef_set_{name}_cb")(definition, callback, None, None)
         return callback
@@ -87,6 +100,12 @@ def _load() -> ctypes.CDLL:
         except OSError:
             continue
         if not hasattr(library, "dqcs_gate_new_prep"):
-            raise error("dqcsim", f"{candidate} is too old for gatemap", "use DQCsim 0.4.1: run gatemap dqcsim install")
+            raise error(
+                "dqcsim",
+                f"{candidate} is too old for gatemap",
+                "use DQCsim 0.4.1: run gatemap dqcsim install",
+            )
         return library
-    raise error("dqcsim", "cannot find libdqcsim", "run gatemap dqcsim install, or set GATEMAP_DQCSIM_LIBRARY")
+    raise error(
+        "dqcsim", "cannot find libdqcsim", "run gatemap dqcsim install, or set GATEMAP_DQCSIM_LIBRARY"
+    )

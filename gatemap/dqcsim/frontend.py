@@ -22,12 +22,20 @@ class Frontend(Plugin):
             if command.interface != "qasm":
                 continue
             if _OPERATIONS.get(command.operation) != len(command.arguments):
-                hint = did_you_mean(command.operation, _OPERATIONS.keys() - {command.operation}, "see docs/dqcsim.md")
-                raise error("command", f"{quote('qasm.' + command.operation)} with these arguments is not a command", hint)
+                hint = did_you_mean(
+                    command.operation, _OPERATIONS.keys() - {command.operation}, "see docs/dqcsim.md"
+                )
+                raise error(
+                    "command",
+                    f"{quote('qasm.' + command.operation)} with these arguments is not a command",
+                    hint,
+                )
             given[command.operation].append(command.arguments)
         paths = [*sys.argv[1:-1], *(path for (path,) in given["circuit"])]
         if not paths:
-            raise error("command", "the frontend has no circuit", "name a .qasm file, or pass -i qasm.circuit.PATH")
+            raise error(
+                "command", "the frontend has no circuit", "name a .qasm file, or pass -i qasm.circuit.PATH"
+            )
         gates = None
         if given["gates"]:
             from gatemap.gatefile.load import load_gates
@@ -58,4 +66,6 @@ class Frontend(Plugin):
         self.synchronize()
         names = [register.name for register, _ in spans(circuit.bit_registers) if not register.scratch]
         registers = dict(zip(names, reversed(key.split()), strict=True))
-        return json_data(self.api, {"bits": key, "registers": registers, "counts": dict(sorted(counts.items()))})
+        return json_data(
+            self.api, {"bits": key, "registers": registers, "counts": dict(sorted(counts.items()))}
+        )

@@ -21,7 +21,9 @@ _PIP_OPTIONS = "--no-deps --only-binary=:all: --python-version 3.8 --platform ma
 def user_folder() -> Path:
     if chosen := os.environ.get("GATEMAP_DQCSIM_HOME"):
         return Path(chosen).absolute()
-    return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share") / "gatemap" / "dqcsim-0.4.1"
+    return (
+        Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share") / "gatemap" / "dqcsim-0.4.1"
+    )
 
 
 def _library_in(prefix: Path) -> Path | None:
@@ -35,7 +37,9 @@ def is_complete(prefix: Path) -> bool:
 
 def find_program() -> Path | None:
     """The `dqcsim` on the path or beside this Python, else the one that we installed."""
-    folders = os.pathsep.join([os.environ.get("PATH", ""), str(Path(sys.executable).parent), str(user_folder() / "bin")])
+    folders = os.pathsep.join(
+        [os.environ.get("PATH", ""), str(Path(sys.executable).parent), str(user_folder() / "bin")]
+    )
     found = shutil.which("dqcsim", path=folders)
     return Path(found).absolute() if found else None
 
@@ -48,9 +52,15 @@ def library_candidates() -> Iterator[str]:
     host = Path(f"/proc/{os.getppid()}")
     programs = [find_program()]
     with suppress(OSError):
-        yield from dict.fromkeys(re.findall(r"(/.*/libdqcsim[^/\n]*\.so)$", (host / "maps").read_text(), re.MULTILINE))
+        yield from dict.fromkeys(
+            re.findall(r"(/.*/libdqcsim[^/\n]*\.so)$", (host / "maps").read_text(), re.MULTILINE)
+        )
         programs.insert(0, (host / "exe").readlink())
-    prefixes = [*(program.resolve().parent.parent for program in programs if program), Path(sys.prefix), user_folder()]
+    prefixes = [
+        *(program.resolve().parent.parent for program in programs if program),
+        Path(sys.prefix),
+        user_folder(),
+    ]
     yield from (str(path) for path in map(_library_in, prefixes) if path)
     yield from _LIBRARY_NAMES
 
@@ -61,7 +71,11 @@ def environment(program: Path) -> dict[str, str]:
     ours = [Path(sys.executable).parent, Path(sys.argv[0]).absolute().parent]
     # Ours go first, so that they replace an installed dqcsim-openql-mapper.
     folders = {
-        "PATH": [*(f for f in ours if (f / "dqcsbegatemap").exists()), program.parent, *(p / "bin" for p in prefixes)],
+        "PATH": [
+            *(f for f in ours if (f / "dqcsbegatemap").exists()),
+            program.parent,
+            *(p / "bin" for p in prefixes),
+        ],
         "LD_LIBRARY_PATH": [library.parent for library in map(_library_in, prefixes) if library],
     }
     return dict(os.environ) | {
@@ -80,17 +94,41 @@ def install() -> tuple[Path, bool]:
         return folder, False
     if (sys.platform, platform.machine()) != ("linux", "x86_64"):
         message = f"DQCsim has binaries for Linux on x86-64, and none for {platform.system()} on {platform.machine()}"
-        raise error("dqcsim", message, "build it from source and put it on the path; the rest of gatemap works without it")
+        raise error(
+            "dqcsim",
+            message,
+            "build it from source and put it on the path; the rest of gatemap works without it",
+        )
     if folder.exists() and any(folder.iterdir()):
-        raise error("dqcsim", f"{folder} holds something else than a whole DQCsim", "remove it, or set GATEMAP_DQCSIM_HOME")
+        raise error(
+            "dqcsim",
+            f"{folder} holds something else than a whole DQCsim",
+            "remove it, or set GATEMAP_DQCSIM_HOME",
+        )
     folder.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=f".{folder.name}-", dir=folder.parent) as scratch:
         staged = Path(scratch, "dqcsim")
-        command = [sys.executable, "-m", "pip", "install", "--quiet", "--target", str(staged), *_PIP_OPTIONS.split(), *PACKAGES]
-        done = subprocess.run(command, capture_output=True, text=True, env=os.environ | {"PIP_USER": "0"}, check=False)
+        command = [
+            sys.executable,
+            "-m",
+            "pip",
+            "install",
+            "--quiet",
+            "--target",
+            str(staged),
+            *_PIP_OPTIONS.split(),
+            *PACKAGES,
+        ]
+        done = subprocess.run(
+            command, capture_output=True, text=True, env=os.environ | {"PIP_USER": "0"}, check=False
+        )
         if done.returncode or not is_complete(staged):
             reason = (done.stderr.strip().splitlines() or ["it gave no reason"])[-1]
-            raise error("dqcsim", f"pip could not install DQCsim: {reason}", "check the network, and that this Python has pip")
+            raise error(
+                "dqcsim",
+                f"pip could not install DQCsim: {reason}",
+                "check the network, and that this Python has pip",
+            )
         try:
             staged.rename(folder)
         except OSError:

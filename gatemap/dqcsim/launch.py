@@ -30,7 +30,10 @@ def backend() -> NoReturn:
 
 def serve(role: int, name: str, plugin_class: str, callbacks: str) -> NoReturn:
     if len(sys.argv) not in (2, 3) or sys.argv[-1].startswith("-"):
-        print(f"{os.path.basename(sys.argv[0])} is a plugin that DQCsim starts; see gatemap dqcsim run --help", file=sys.stderr)
+        print(
+            f"{os.path.basename(sys.argv[0])} is a plugin that DQCsim starts; see gatemap dqcsim run --help",
+            file=sys.stderr,
+        )
         sys.exit(0 if sys.argv[-1] in ("-h", "--help") else 2)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(50_000, 20, 100)
@@ -38,7 +41,10 @@ def serve(role: int, name: str, plugin_class: str, callbacks: str) -> NoReturn:
         api = Api()
         session = _Session(api, plugin_class)
         definition = api.pdef_new(role, name.encode(), b"gatemap", __version__.encode())
-        alive = [api.set_callback(definition, event, session.handler(event)) for event in ("initialize", *callbacks.split())]
+        alive = [
+            api.set_callback(definition, event, session.handler(event))
+            for event in ("initialize", *callbacks.split())
+        ]
         api.plugin_run(definition, os.fsencode(sys.argv[-1]))
         alive.clear()
     except (GatemapError, DqcsimError) as problem:
@@ -78,8 +84,14 @@ class _Session:
                 return getattr(self.plugin, event)(*arguments) or 0
             except BaseException as problem:
                 known = isinstance(problem, GatemapError | DqcsimError)
-                message = self.watchdog.reason or (str(problem) if known else f"{type(problem).__name__}: {problem}")
-                if not event.endswith("_arb") or isinstance(problem, GatemapError) and problem.diagnostics[0].code != "command":
+                message = self.watchdog.reason or (
+                    str(problem) if known else f"{type(problem).__name__}: {problem}"
+                )
+                if (
+                    not event.endswith("_arb")
+                    or isinstance(problem, GatemapError)
+                    and problem.diagnostics[0].code != "command"
+                ):
                     self.failure = message
                 self.api.error_set(message.replace("\0", "").encode(errors="replace"))
                 return failed

@@ -114,7 +114,9 @@ def gate_handle(api: Api, gate: StreamGate) -> int:
     matrix = api.mat_new(width, gate.matrix) if gate.matrix else 0
     handle: int
     if gate.kind == "unitary":
-        handle = api.gate_new_unitary(qubit_set(api, gate.targets), qubit_set(api, gate.controls) if gate.controls else 0, matrix)
+        handle = api.gate_new_unitary(
+            qubit_set(api, gate.targets), qubit_set(api, gate.controls) if gate.controls else 0, matrix
+        )
     elif gate.kind == "measure":
         handle = api.gate_new_measurement(qubit_set(api, gate.measures), matrix)
     elif gate.kind == "prep":

@@ -24,15 +24,25 @@ class MapOperator(Plugin):
     def initialize(self, commands: int) -> None:
         self.settings = settings = read_settings(read_commands(self.api, commands))
         for name in settings.ignored:
-            self.log("warning", f"the option {name} has no meaning for the {settings.router} router, and is ignored")
-        platform, gates = load_platform(settings.platform), load_gates(settings.gates) if settings.gates else None
+            self.log(
+                "warning",
+                f"the option {name} has no meaning for the {settings.router} router, and is ignored",
+            )
+        platform, gates = (
+            load_platform(settings.platform),
+            load_gates(settings.gates) if settings.gates else None,
+        )
         # Downstream sees only matrices, so the gate file has the last word here.
         target, warnings = prepare_target(platform, gates, "file")
         self.tell([*(gates.diagnostics if gates else ()), *warnings])
         self.foreign = OpenQLRouter(settings.router_options) if settings.router == "openql" else None
-        self.mapper = Mapper(target, settings.effort, self.api.plugin_random_u64(self.state), foreign=self.foreign)
+        self.mapper = Mapper(
+            target, settings.effort, self.api.plugin_random_u64(self.state), foreign=self.foreign
+        )
         self.slots = Slots(platform.qubit_count)
-        self.queue = Queue(target.gates, self.slots, names_single_gates=not self.mapper.lowering.is_continuous)
+        self.queue = Queue(
+            target.gates, self.slots, names_single_gates=not self.mapper.lowering.is_continuous
+        )
         self.tally, self.swaps = Tally(platform), 0
         self.references = self.allocate_downstream(platform.qubit_count)
         self.synchronize()
@@ -42,7 +52,10 @@ class MapOperator(Plugin):
     def allocate(self, qubits: int, commands: int) -> None:
         if self.api.cq_len(commands) and not self.warned_of_allocation_data:
             self.warned_of_allocation_data = True
-            self.log("warning", "commands attached to an allocation are dropped: all physical qubits exist from the start")
+            self.log(
+                "warning",
+                "commands attached to an allocation are dropped: all physical qubits exist from the start",
+            )
         for reference in take_qubits(self.api, qubits, delete=False):
             if self.slots.allocate(reference):
                 self.queue.reset(reference)
@@ -80,7 +93,9 @@ class MapOperator(Plugin):
         self.flush()
         command = read_command(self.api, handle)
         if command.interface == INTERFACE and command.operation != "summary":
-            raise error("command", f"unknown command {quote(f'{INTERFACE}.{command.operation}')}", 'use "summary"')
+            raise error(
+                "command", f"unknown command {quote(f'{INTERFACE}.{command.operation}')}", 'use "summary"'
+            )
         return json_data(self.api, self.summary()) if command.interface == INTERFACE else None
 
     def forward(self, handle: int) -> int:
@@ -93,13 +108,21 @@ class MapOperator(Plugin):
         # Compiling the router could outlast the time that DQCsim gives a plugin to shut down.
         self.mapper.router.may_compile = False
         self.flush()
-        self.log("info", "summary: " + ", ".join(f"{count} {name.replace('_', ' ')}" for name, count in self.summary().items()))
+        self.log(
+            "info",
+            "summary: "
+            + ", ".join(f"{count} {name.replace('_', ' ')}" for name, count in self.summary().items()),
+        )
         if self.foreign:
             self.foreign.close()
 
     def summary(self) -> dict[str, int]:
         tally = self.tally
-        figures = {"gates_in": self.queue.received, "gates_out": tally.gates, "two_qubit_gates": tally.two_qubit_gates}
+        figures = {
+            "gates_in": self.queue.received,
+            "gates_out": tally.gates,
+            "two_qubit_gates": tally.two_qubit_gates,
+        }
         return figures | {"swaps": self.swaps, "depth": tally.depth}
 
     def bound_queue(self) -> None:
@@ -115,10 +138,14 @@ class MapOperator(Plugin):
         if circuit.qubit_count:
             is_free = self.settings.free_placement and not self.tally.gates
             try:
-                block = self.mapper.map_block(circuit, circuit.qubit_count, None if is_free else self.slots.layout)
+                block = self.mapper.map_block(
+                    circuit, circuit.qubit_count, None if is_free else self.slots.layout
+                )
             except GatemapError as problem:
                 found = problem.diagnostics[0]
-                raise error(found.code, f"gate {found.line} of the stream: {found.message}", found.hint) from None
+                raise error(
+                    found.code, f"gate {found.line} of the stream: {found.message}", found.hint
+                ) from None
             instructions, self.slots.layout = block.draft.instructions, block.draft.homes
             self.swaps += block.routed.swaps
             self.tally.add(instructions)
@@ -170,7 +197,9 @@ class _Delivery:
             if gate and isinstance(action, Gate) and action.operator.is_opaque:
                 upstream = dict.fromkeys(gate.controls + gate.targets + gate.measures)
                 where = {old: references[new] for old, new in zip(upstream, action.qubits, strict=True)}
-                targets, controls, measures = (tuple(where[q] for q in qs) for qs in (gate.targets, gate.controls, gate.measures))
+                targets, controls, measures = (
+                    tuple(where[q] for q in qs) for qs in (gate.targets, gate.controls, gate.measures)
+                )
                 self.operator.send(gate._replace(targets=targets, controls=controls, measures=measures))
                 self.due |= {qubit: bit for bit, qubit in enumerate(measures)}
                 continue
@@ -187,4 +216,9 @@ def _carriers(stretch: Sequence[Instruction], marker: Marker) -> list[int]:
         return []
     if marker.gate.kind != "unitary":
         return [index for index, item in enumerate(stretch) if not isinstance(action_of(item), Gate)]
-    return [max(range(len(stretch)), key=lambda index: (stretch[index].line > 0, len(stretch[index].qubits), index))]
+    return [
+        max(
+            range(len(stretch)),
+            key=lambda index: (stretch[index].line > 0, len(stretch[index].qubits), index),
+        )
+    ]

@@ -61,7 +61,9 @@ class Plugin:
             raise
 
     def _ping(self) -> None:
-        self.api.handle_delete(self.api.plugin_arb(self.state, self.api.cmd_new(SYNC_INTERFACE.encode(), b"wait")))
+        self.api.handle_delete(
+            self.api.plugin_arb(self.state, self.api.cmd_new(SYNC_INTERFACE.encode(), b"wait"))
+        )
 
     def outcome(self, qubit: int) -> int:
         """The result of the last measurement of a downstream qubit."""
@@ -97,7 +99,11 @@ class Player:
         qubits = tuple([self._references[qubit] for qubit in action.qubits])
         if isinstance(action, Gate):
             split = action.operator.controls
-            self._plugin.send(StreamGate("unitary", qubits[split:], qubits[:split], action.operator.matrix.tobytes(), data=data))
+            self._plugin.send(
+                StreamGate(
+                    "unitary", qubits[split:], qubits[:split], action.operator.matrix.tobytes(), data=data
+                )
+            )
         elif isinstance(action, Prep):
             self._plugin.send(StreamGate("prep", qubits, (), action.basis.matrix.tobytes(), data=data))
         elif isinstance(action, Measure):

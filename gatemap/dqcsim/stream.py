@@ -1,7 +1,6 @@
 """The map operator's queue: DQCsim's gates on the way in, as instructions on program qubits."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +8,10 @@ import numpy as np
 from gatemap import limits
 from gatemap.circuit import ALWAYS, Barrier, Circuit, Conditional, Gate, Instruction, Measure, Prep, Register
 from gatemap.diagnostics import error, plural
-from gatemap.dqcsim.messages import Data, StreamGate
+from gatemap.dqcsim.messages import StreamGate
 from gatemap.gatefile.entry import MatrixGate
 from gatemap.gatefile.gatefile import GateFile
-from gatemap.gates.matrices import Matrix, dagger, equal, identity, nearest_unitary
+from gatemap.gates.matrices import nearest_unitary
 from gatemap.gates.operator import Operator, Step
 from gatemap.gates.recognition import canonical
 
@@ -38,7 +37,9 @@ class Slots:
     def allocate(self, reference: int) -> bool:
         """Hand out the lowest free physical qubit. Returns whether it was used before."""
         if len(self.of) == self.physical_count:
-            message = f"upstream needs more than the platform's {plural(self.physical_count, 'qubit')} at once"
+            message = (
+                f"upstream needs more than the platform's {plural(self.physical_count, 'qubit')} at once"
+            )
             raise error("too-many-qubits", message, "free some first, or use a larger platform")
         taken = set(self.layout)
         unused = next(qubit for qubit in range(len(taken) + 1) if qubit not in taken)
@@ -82,7 +83,9 @@ class Queue:
         """Measurement i of the gate goes to bit i, so the queue is taken after each gate that measures."""
         self.received += 1
         slots, line = self._slots.of, self.received
-        qubits = tuple([slots[reference] for reference in dict.fromkeys(gate.controls + gate.targets + gate.measures)])
+        qubits = tuple(
+            [slots[reference] for reference in dict.fromkeys(gate.controls + gate.targets + gate.measures)]
+        )
         is_special = gate.data is not None or gate.kind == "custom"
         if is_special:
             self.mark(Marker(gate=gate))
@@ -97,7 +100,9 @@ class Queue:
             elif gate.kind == "prep":
                 self._instructions += (Prep(qubit, operator, line) for qubit in qubits)
             else:
-                self._instructions += (Measure(qubit, bit, operator, line) for bit, qubit in enumerate(qubits))
+                self._instructions += (
+                    Measure(qubit, bit, operator, line) for bit, qubit in enumerate(qubits)
+                )
                 self._bit_count = len(qubits)
         if is_special:
             self.mark(Marker())
@@ -105,7 +110,10 @@ class Queue:
     def take(self) -> tuple[Circuit, list[Marker]]:
         everything = tuple(range(len(self._slots.layout)))
         instructions = [Barrier(everything, i.line) if type(i) is Barrier else i for i in self._instructions]
-        block = Circuit([Register("q", len(everything))], [Register("b", self._bit_count)], instructions), self._markers
+        block = (
+            Circuit([Register("q", len(everything))], [Register("b", self._bit_count)], instructions),
+            self._markers,
+        )
         self._instructions, self._markers, self._bit_count = [], [], 0
         return block
 

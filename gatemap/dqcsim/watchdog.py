@@ -35,7 +35,11 @@ class Watchdog:
         while self.reason is None:
             time.sleep(_POLL_SECONDS)
             now, progress = time.monotonic(), self._progress()
-            is_full = any(not _events(channel) & (select.POLLOUT | select.POLLHUP) for channel in channels if channel not in ours)
+            is_full = any(
+                not _events(channel) & (select.POLLOUT | select.POLLHUP)
+                for channel in channels
+                if channel not in ours
+            )
             if progress != stuck_at or progress % 2 or not is_full:
                 stuck_at, stuck_since = progress, now
             if any(_events(channel) & select.POLLHUP for channel in ours):

@@ -76,7 +76,9 @@ def recognise(
 def canonical(operator: Operator) -> Operator:
     """The table's own operator for a gate that is a CNOT, a Toffoli or a swap, which the mapper treats specially."""
     known = (standard(name) for name in ("cx", "ccx", "swap"))
-    same = (op for op in known if op.controls == operator.controls and equal(op.matrix, operator.matrix, 1e-12))
+    same = (
+        op for op in known if op.controls == operator.controls and equal(op.matrix, operator.matrix, 1e-12)
+    )
     return next(same, operator)
 
 

@@ -26,7 +26,9 @@ def _instance(entry: Entry, angle: float) -> Operator | None:
     """The entry's gate; for a controlled rotation or phase, the one by this angle."""
     if entry.type is None or not entry.parameters:
         return entry.operator()
-    values = (angle,) if entry.type.additive else fit(entry.type, standard("p", angle).matrix, False, ROUNDING)
+    values = (
+        (angle,) if entry.type.additive else fit(entry.type, standard("p", angle).matrix, False, ROUNDING)
+    )
     return None if values is None else entry.operator(values)
 
 
@@ -42,7 +44,12 @@ def _as_cnot(core: list[Step]) -> Iterator[list[Step]]:
     if clifford := clifford_steps(matrix):
         at = next(i for i, (operator, _) in enumerate(clifford) if operator is CX)
         yield _inverse(clifford[:at]) + core + _inverse(clifford[at + 1 :])
-    for frame in ([], [(standard("h"), (1,))], [(standard("h"), (0,))], [(standard("h"), (0,)), (standard("h"), (1,))]):
+    for frame in (
+        [],
+        [(standard("h"), (1,))],
+        [(standard("h"), (0,))],
+        [(standard("h"), (0,)), (standard("h"), (1,))],
+    ):
         if dressed := dress(frame + core, CX.full_matrix):
             yield dressed
 

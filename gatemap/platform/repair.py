@@ -19,7 +19,9 @@ _MOST_WIRES = 4
 
 
 def wrong_rules(judge: Judge) -> list[Diagnostic]:
-    return [_wrong_rule(judge, rule) for rule in judge.platform.rules if judge.verdict(rule).status == "wrong"]
+    return [
+        _wrong_rule(judge, rule) for rule in judge.platform.rules if judge.verdict(rule).status == "wrong"
+    ]
 
 
 def _wrong_rule(judge: Judge, rule: Rule) -> Diagnostic:

@@ -18,7 +18,11 @@ def in_z_basis(instructions: Iterable[Instruction]) -> list[Instruction]:
         action = action_of(instruction)
         if isinstance(action, Barrier):
             continue
-        is_plain = isinstance(action, Gate) or action.basis.type is Z_BASIS.type or equal(action.basis.matrix, _ONE, 1e-14)
+        is_plain = (
+            isinstance(action, Gate)
+            or action.basis.type is Z_BASIS.type
+            or equal(action.basis.matrix, _ONE, 1e-14)
+        )
         for part in [instruction] if is_plain else in_basis(instruction, Z_BASIS):
             if not (isinstance(action_of(part), Prep) and part.qubits[0] not in used):
                 result.append(part)
@@ -37,14 +41,21 @@ def observed(instructions: Sequence[Instruction]) -> list[Instruction]:
     return kept[::-1]
 
 
-def split_final(instructions: Sequence[Instruction], only: set[int] | None = None) -> tuple[list[Instruction], list[Measure]]:
+def split_final(
+    instructions: Sequence[Instruction], only: set[int] | None = None
+) -> tuple[list[Instruction], list[Measure]]:
     """The measurements that nothing follows, on their qubit or their bit, apart from the rest."""
     qubits: set[int] = set()
     bits: set[int] = set()
     body, final = [], []
     for item in reversed(instructions):
         action = action_of(item)
-        if isinstance(item, Measure) and item.qubit not in qubits and item.bit not in bits and (only is None or item.bit in only):
+        if (
+            isinstance(item, Measure)
+            and item.qubit not in qubits
+            and item.bit not in bits
+            and (only is None or item.bit in only)
+        ):
             final.append(item)
         else:
             body.append(item)

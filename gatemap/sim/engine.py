@@ -41,7 +41,9 @@ def _as_clifford(operator: Operator) -> _Placed | None:
         return None
     if operator.width == 2:
         steps = clifford_steps(operator.full_matrix) if _is_exact_clifford(operator) else None
-        parts = [([(prism_q.Gate.cx(), at)] if len(at) == 2 else _as_clifford(op), at) for op, at in steps or ()]
+        parts = [
+            ([(prism_q.Gate.cx(), at)] if len(at) == 2 else _as_clifford(op), at) for op, at in steps or ()
+        ]
         return [(gate, at) for gates, at in parts for gate, _ in gates or ()] if steps else None
     rotation = rotation_of(operator.matrix)
     found = _clifford_words().get(rotation_keys(rotation)[0])
@@ -63,14 +65,21 @@ def _as_given(operator: Operator) -> prism_q.Gate:
         return gate
     matrix = np.ascontiguousarray(operator.matrix)
     if operator.controls:
-        return prism_q.Gate.cu(matrix) if operator.controls == 1 else prism_q.Gate.mcu(matrix, operator.controls)
+        return (
+            prism_q.Gate.cu(matrix) if operator.controls == 1 else prism_q.Gate.mcu(matrix, operator.controls)
+        )
     return prism_q.Gate.unitary(matrix)
 
 
 class Program:
     """Instructions in the Z basis, translated onto as many qubits as they use."""
 
-    def __init__(self, instructions: Sequence[Instruction], qubits: Sequence[int] | None = None, keep_phase: bool = False) -> None:
+    def __init__(
+        self,
+        instructions: Sequence[Instruction],
+        qubits: Sequence[int] | None = None,
+        keep_phase: bool = False,
+    ) -> None:
         self.qubits = qubits_used(instructions) if qubits is None else list(qubits)
         self._instructions = instructions
         actions = [action_of(instruction) for instruction in instructions]
@@ -96,7 +105,10 @@ class Program:
     @property
     def is_sparse(self) -> bool:
         spread = {op: max(np.count_nonzero(abs(op.matrix) > 1e-14, axis=0)) for op in self._gates}
-        return len(self.qubits) <= 64 and sum(int(spread[op] - 1).bit_length() for op in self._operators) <= _MOST_SPLITS
+        return (
+            len(self.qubits) <= 64
+            and sum(int(spread[op] - 1).bit_length() for op in self._operators) <= _MOST_SPLITS
+        )
 
     def _simulation(self) -> prism_q.Simulation:
         builder = prism_q.CircuitBuilder(max(len(self.qubits), 1), self.bit_count)
@@ -113,7 +125,11 @@ class Program:
                 for mask, value in instruction.condition.cases:
                     # Bits past the last one measured are 0.
                     if not value >> self.bit_count:
-                        _guard(to, _stretches(mask % (1 << self.bit_count), value), lambda b: add(b, instruction.action))
+                        _guard(
+                            to,
+                            _stretches(mask % (1 << self.bit_count), value),
+                            lambda b: add(b, instruction.action),
+                        )
             else:
                 to.reset(qubits[0])
 
@@ -130,7 +146,9 @@ class Program:
         def sample(shots: int, seed: int) -> NDArray[np.bool_]:
             result = _guarded_call(lambda: simulation.seed(seed).shots(shots))
             if not result.metadata.is_exact:
-                raise error("engine", "the engine gave an approximate result, which is withheld", "use fewer qubits")
+                raise error(
+                    "engine", "the engine gave an approximate result, which is withheld", "use fewer qubits"
+                )
             return result.shots
 
         return sample
@@ -156,11 +174,16 @@ def _stretches(mask: int, value: int) -> list[prism_q.ClassicalCondition]:
             spans[-1][1] += 1
         else:
             spans.append([bit, 1])
-    return [prism_q.ClassicalCondition.register_equals(at, size, value >> at & (1 << size) - 1) for at, size in spans]
+    return [
+        prism_q.ClassicalCondition.register_equals(at, size, value >> at & (1 << size) - 1)
+        for at, size in spans
+    ]
 
 
 def _guard(
-    builder: prism_q.CircuitBuilder, tests: list[prism_q.ClassicalCondition], body: Callable[[prism_q.CircuitBuilder], None]
+    builder: prism_q.CircuitBuilder,
+    tests: list[prism_q.ClassicalCondition],
+    body: Callable[[prism_q.CircuitBuilder], None],
 ) -> None:
     if tests:
         builder.guarded(tests[0], lambda inner: _guard(inner, tests[1:], body))

@@ -35,12 +35,16 @@ class _Side:
         circuit.require_matrices()
         self.bits = bits
         # A gate on every qubit first keeps the resets at the start, which matter for other inputs than |0>.
-        self.qubits = qubits_used(item for item in circuit.instructions if isinstance(action_of(item), Gate | Measure | Prep))
+        self.qubits = qubits_used(
+            item for item in circuit.instructions if isinstance(action_of(item), Gate | Measure | Prep)
+        )
         marks: list[Instruction] = [Gate(standard("id"), (qubit,)) for qubit in self.qubits]
         self.instructions = in_z_basis(marks + circuit.instructions)[len(marks) :]
         self.final = {measure.bit: measure.qubit for measure in split_final(self.instructions)[1]}
 
-    def fingerprint(self, inputs: Mapping[int, int], shared: Sequence[int], outputs: Sequence[int]) -> Fingerprint:
+    def fingerprint(
+        self, inputs: Mapping[int, int], shared: Sequence[int], outputs: Sequence[int]
+    ) -> Fingerprint:
         """For each value of the bits, the density matrix of `outputs` applied to a fixed generic vector.
 
         `inputs` gives some qubits the generic state of that number. The bits at `shared` are measured last.
@@ -70,7 +74,11 @@ def _same(a: Fingerprint, b: Fingerprint) -> bool:
 
 
 def compare(
-    source: Circuit, mapped: Circuit, bits: Mapping[int, int], initial: Sequence[int] | None, final: Sequence[int] | None
+    source: Circuit,
+    mapped: Circuit,
+    bits: Mapping[int, int],
+    initial: Sequence[int] | None,
+    final: Sequence[int] | None,
 ) -> Verdict:
     """`bits` gives the mapped circuit's bit for each measured bit of the source."""
     ours, theirs = _Side(source, list(bits)), _Side(mapped, list(bits.values()))
@@ -86,7 +94,11 @@ def compare(
 class _Comparison:
     def __init__(self, ours: _Side, theirs: _Side, count: int, physical_count: int) -> None:
         self.ours, self.theirs, self.count, self.physical_count = ours, theirs, count, physical_count
-        self.shared = [i for i, (a, b) in enumerate(zip(ours.bits, theirs.bits, strict=True)) if a in ours.final and b in theirs.final]
+        self.shared = [
+            i
+            for i, (a, b) in enumerate(zip(ours.bits, theirs.bits, strict=True))
+            if a in ours.final and b in theirs.final
+        ]
         self.measured = {ours.final[ours.bits[i]]: theirs.final[theirs.bits[i]] for i in self.shared}
 
     def agree(self, initial: Mapping[int, int], final: Mapping[int, int], round_number: int = 0) -> bool:
@@ -95,12 +107,18 @@ class _Comparison:
         numbers = {qubit: qubit + round_number * self.count for qubit in initial}
         return _same(
             self.ours.fingerprint(numbers, self.shared, kept),
-            self.theirs.fingerprint({initial[q]: n for q, n in numbers.items()}, self.shared, [final[q] for q in kept]),
+            self.theirs.fingerprint(
+                {initial[q]: n for q, n in numbers.items()}, self.shared, [final[q] for q in kept]
+            ),
         )
 
     def judge(self, initial: Sequence[int] | None, final: Sequence[int] | None) -> Verdict:
         if initial is not None and final is not None:
-            if any((final[qubit] == place) != (qubit == other) for other, place in self.measured.items() for qubit in range(self.count)):
+            if any(
+                (final[qubit] == place) != (qubit == other)
+                for other, place in self.measured.items()
+                for qubit in range(self.count)
+            ):
                 return Verdict("different", "a qubit is measured somewhere else than the final layout says")
             if all(self.agree(dict(enumerate(initial)), dict(enumerate(final)), n) for n in (0, 1)):
                 return Verdict("equal", "they give the same bits and the same state for generic input states")
@@ -110,10 +128,16 @@ class _Comparison:
         if not self.agree({}, {}):
             return Verdict("different", "their outcomes differ when every qubit starts in |0>")
         if any(self.agree(layout, {}, 1) for layout in islice(self._initial_layouts({}), 4)):
-            return Verdict("equal", "they give the same bits for generic input states, under a layout that was inferred")
-        return Verdict("unknown", "their outcomes agree from |0...0>, but no layout was found for other inputs")
+            return Verdict(
+                "equal", "they give the same bits for generic input states, under a layout that was inferred"
+            )
+        return Verdict(
+            "unknown", "their outcomes agree from |0...0>, but no layout was found for other inputs"
+        )
 
-    def _initial_layouts(self, layout: dict[int, int], budget: list[int] | None = None) -> Iterator[dict[int, int]]:
+    def _initial_layouts(
+        self, layout: dict[int, int], budget: list[int] | None = None
+    ) -> Iterator[dict[int, int]]:
         """Places the qubits one by one, keeping the choices under which the outcomes still agree."""
         budget = [_MOST_GUESSES] if budget is None else budget
         qubit = next((qubit for qubit in self.ours.qubits if qubit not in layout), None)
@@ -140,7 +164,10 @@ class _Comparison:
             final = {q: next((p for p in found if _same(wanted[q], found[p])), -1) for q in qubits}
             if -1 not in final.values() and len(set(final.values())) == self.count:
                 if self.agree(dict(enumerate(initial)), final, 1):
-                    return Verdict("equal", "they give the same state for generic inputs, under layouts that were inferred")
+                    return Verdict(
+                        "equal",
+                        "they give the same state for generic inputs, under layouts that were inferred",
+                    )
         if is_exhaustive and not any(isinstance(action_of(item), Prep) for item in self.ours.instructions):
             return Verdict("different", "no layout of the qubits in use makes them give the same state")
         return Verdict("unknown", "nothing is measured, and no layout was found under which they agree")

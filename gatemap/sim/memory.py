@@ -12,7 +12,6 @@ _BYTES_PER_AMPLITUDE = 16
 _FALLBACK = 4 * 2**30
 
 
-
 def _number_in(path: str, pattern: str) -> int | None:
     with suppress(OSError):
         if match := re.search(pattern, Path(path).read_text()):
@@ -51,7 +50,11 @@ def fits(qubits: int, copies: float) -> bool:
 def _size(count: int) -> str:
     units = ("bytes", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB")
     power = max(count.bit_length() - 1, 0) // 10
-    return f"{count / 1024**power:.4g} {units[power]}" if power < len(units) else f"2^{count.bit_length() - 1} bytes"
+    return (
+        f"{count / 1024**power:.4g} {units[power]}"
+        if power < len(units)
+        else f"2^{count.bit_length() - 1} bytes"
+    )
 
 
 def too_large(qubits: int, copies: float, file: str = "") -> GatemapError:

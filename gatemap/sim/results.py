@@ -3,13 +3,12 @@
 import cmath
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import replace
 from random import Random
 
 import numpy as np
 
 from gatemap import limits
-from gatemap.circuit import Barrier, Circuit, Gate, Instruction, Measure, Register, action_of, spans
+from gatemap.circuit import Barrier, Circuit, Gate, Instruction, Measure, action_of
 from gatemap.diagnostics import error
 from gatemap.gates.matrices import Matrix
 from gatemap.sim import memory
@@ -35,7 +34,11 @@ def _relevant(circuit: Circuit) -> list[Instruction]:
 
 def sample(circuit: Circuit, shots: int, seed: int, progress: Progress | None = None) -> dict[str, int]:
     if shots > limits.SHOTS.value or shots < 1:
-        raise error(*limits.SHOTS.complaint("the number of shots")) if shots > 0 else error("option", "take 1 shot or more")
+        raise (
+            error(*limits.SHOTS.complaint("the number of shots"))
+            if shots > 0
+            else error("option", "take 1 shot or more")
+        )
     jobs = []
     for part in independent_parts(_relevant(circuit)):
         body, final = split_final(part)
@@ -46,11 +49,16 @@ def sample(circuit: Circuit, shots: int, seed: int, progress: Progress | None = 
     rng = Random(seed)
     rows = np.zeros((shots, circuit.bit_count // 8 + 1), np.uint8)
     for number, (program, is_static) in enumerate(jobs):
-        sampler, batch = program.sampler(), shots if is_static or program.is_clifford else -(-shots // _BATCHES)
+        sampler, batch = (
+            program.sampler(),
+            shots if is_static or program.is_clifford else -(-shots // _BATCHES),
+        )
         for start in range(0, shots, batch):
             if progress:
                 progress("simulating", (number + start / shots) / len(jobs))
-            packed = np.packbits(sampler(min(batch, shots - start), rng.getrandbits(63)), axis=1, bitorder="little")
+            packed = np.packbits(
+                sampler(min(batch, shots - start), rng.getrandbits(63)), axis=1, bitorder="little"
+            )
             rows[start : start + batch, : packed.shape[1]] |= packed
     counts: Counter[str] = Counter()
     write = key_writer(circuit)

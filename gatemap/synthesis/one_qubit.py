@@ -149,7 +149,10 @@ class OneQubitSet:
             family = self._turns[axis]
             if len(self._instances) > 10_000:
                 self._instances.clear()
-            self._instances[axis, angle] = Operator(family.type, (angle,), 0, family.label)
+            is_round = not angle / (math.pi / 8) % 1
+            word = self._look_up(self._short_words, np.array(_about(axis, angle))) if is_round else None
+            fixed = word[0] if word and len(word) == 1 else None
+            self._instances[axis, angle] = fixed or Operator(family.type, (angle,), 0, family.label)
         return [self._instances[axis, angle]] if angle else []
 
     def _with_rotations(self, wanted: Rows) -> Iterator[list[Operator]]:

@@ -70,7 +70,11 @@ class _Writer:
             notes.append(circuit.diagnostic("note", 0, "bits-moved", message))
         if circuit.global_phase:
             notes.append(circuit.diagnostic("note", 0, "dropped", "the global phase is dropped"))
-        return Written(join_lines([*head, *(f"# {remark}" for remark in circuit.remarks), *comments, ""]) + body, notes, bits)
+        return Written(
+            join_lines([*head, *(f"# {remark}" for remark in circuit.remarks), *comments, ""]) + body,
+            notes,
+            bits,
+        )
 
     def statements(self) -> Iterator[str]:
         for instruction in Vocabulary("cQASM 1", self.accepts, "xyz").instructions(self.circuit):

@@ -88,7 +88,9 @@ class Checker:
                 result += leaves(*action)
         return result
 
-    def _substitute(self, current: list[Instruction], step: Substitution, bit_count: int) -> list[Instruction]:
+    def _substitute(
+        self, current: list[Instruction], step: Substitution, bit_count: int
+    ) -> list[Instruction]:
         result: list[Instruction] = []
         for index, instruction in enumerate(current):
             parts = step.replacements.get(index)
@@ -99,7 +101,9 @@ class Checker:
                 result += parts
         return result
 
-    def _route(self, current: list[Instruction], step: Routing, homes: list[int]) -> tuple[list[Instruction], list[int]]:
+    def _route(
+        self, current: list[Instruction], step: Routing, homes: list[int]
+    ) -> tuple[list[Instruction], list[int]]:
         wire_at = {physical: wire for wire, physical in enumerate(step.layout)}
         if len(wire_at) != len(homes) or not all(0 <= q < self._judge.platform.qubit_count for q in wire_at):
             raise Refuted("the layout does not give each qubit a place of its own")
@@ -107,7 +111,10 @@ class Checker:
         exchanges: set[tuple[Operator, bool, bool]] = set()
         for index, instruction in step.placed:
             if index is not None:
-                if on_qubits(instruction, tuple([wire_at.get(q, -1) for q in instruction.qubits])) != current[index]:
+                if (
+                    on_qubits(instruction, tuple([wire_at.get(q, -1) for q in instruction.qubits]))
+                    != current[index]
+                ):
                     raise Refuted(f"the instruction on line {instruction.line} is not on its qubits")
                 order.append(index)
                 continue
@@ -177,11 +184,15 @@ class Checker:
 
 def _exchanges(operator: Operator, *is_spare: bool) -> bool:
     """Whether the gate swaps its qubits, given that spare qubits are |0>."""
-    columns = next((columns for columns, spare in zip(_ZERO_COLUMNS, is_spare, strict=True) if spare), [0, 1, 2, 3])
+    columns = next(
+        (columns for columns, spare in zip(_ZERO_COLUMNS, is_spare, strict=True) if spare), [0, 1, 2, 3]
+    )
     return operator.width == 2 and equivalent(operator.full_matrix[:, columns], SWAP.matrix[:, columns])
 
 
-def _relabel(current: list[Instruction], step: Relabelling, homes: list[int]) -> tuple[list[Instruction], list[int]]:
+def _relabel(
+    current: list[Instruction], step: Relabelling, homes: list[int]
+) -> tuple[list[Instruction], list[int]]:
     wires = list(range(len(homes)))
     result = []
     for index, instruction in enumerate(current):

@@ -9,7 +9,9 @@ from gatemap.mapper.proof.algebra import Algebra, Refuted
 _END = -1
 
 
-def replay_merges(before: Sequence[Instruction], merges: Sequence[Merge], algebra: Algebra) -> list[Instruction]:
+def replay_merges(
+    before: Sequence[Instruction], merges: Sequence[Merge], algebra: Algebra
+) -> list[Instruction]:
     items = list(before)
     places = list(range(len(items)))
     # For each qubit, the instruction before and after each one on it.
@@ -21,7 +23,10 @@ def replay_merges(before: Sequence[Instruction], merges: Sequence[Merge], algebr
             on_wire.setdefault(qubit, [_END]).append(index)
     for qubit, indices in on_wire.items():
         following = [*indices[1:], _END]
-        later[qubit], earlier[qubit] = dict(zip(indices, following, strict=True)), dict(zip(following, indices, strict=True))
+        later[qubit], earlier[qubit] = (
+            dict(zip(indices, following, strict=True)),
+            dict(zip(following, indices, strict=True)),
+        )
     gone: set[int] = set()
 
     def gather(qubit: int, anchor: int, movers: list[int], links: dict[int, int]) -> None:
@@ -33,7 +38,9 @@ def replay_merges(before: Sequence[Instruction], merges: Sequence[Merge], algebr
                     raise Refuted("a merge lists its gates out of order")
                 passed.add(algebra.axis(items[at], qubit))
             if passed and (0 in passed or passed != {algebra.axis(items[mover], qubit)}):
-                raise Refuted(f"the gate on line {items[mover].line} passes one that it does not commute with")
+                raise Refuted(
+                    f"the gate on line {items[mover].line} passes one that it does not commute with"
+                )
 
     for members, anchor, result in merges:
         gates = [item for index in members if type(item := items[index]) is Gate]
@@ -41,7 +48,9 @@ def replay_merges(before: Sequence[Instruction], merges: Sequence[Merge], algebr
         taken = [qubit for gate in result for qubit in gate.qubits]
         if len(gates) != len(set(members)) or not gone.isdisjoint(members) or anchor not in members:
             raise Refuted("a merge uses a gate twice, or something that is no gate")
-        if len(set(taken)) < len(taken) or not {*taken, *(q for gate in gates for q in gate.qubits)} <= set(wires):
+        if len(set(taken)) < len(taken) or not {*taken, *(q for gate in gates for q in gate.qubits)} <= set(
+            wires
+        ):
             raise Refuted("a merge reaches outside the qubits of its anchor")
         algebra.require_same_gates([gate[:2] for gate in gates], [gate[:2] for gate in result])
         for qubit in wires:

@@ -144,7 +144,9 @@ def take_best(heap: Table, scores: Table, count: int) -> int:
 
 
 def mix(a: int, b: int) -> int:
-    return ((a * 2654435761 + 97531) & 0x7FFFFFFF | 1) * ((b * 1597334677 + a * 40503 + 7919) & 0x7FFFFFFF | 1)
+    return ((a * 2654435761 + 97531) & 0x7FFFFFFF | 1) * (
+        (b * 1597334677 + a * 40503 + 7919) & 0x7FFFFFFF | 1
+    )
 
 
 def record(w: Scratch, event: int, x: int, y: int) -> None:
@@ -159,7 +161,9 @@ def is_done(g: Graph, f: Layout, s: Table, o: int, task: int) -> bool:
     slot = g.slot_start[task]
     wire = g.slot_wire[slot]
     run = s[o + f.run + wire]
-    return bool(run > g.slot_run[slot] or (run == g.slot_run[slot] and s[o + f.done + wire] & g.slot_bit[slot]))
+    return bool(
+        run > g.slot_run[slot] or (run == g.slot_run[slot] and s[o + f.done + wire] & g.slot_bit[slot])
+    )
 
 
 def is_ready(g: Graph, f: Layout, s: Table, o: int, task: int) -> bool:
@@ -252,7 +256,9 @@ def swap_cost(g: Graph, a: int, b: int, task: int) -> int:
     return int(g.swap_cost[task]) if task != NOBODY else 2 if a == NOBODY or b == NOBODY else 3
 
 
-def make_move(g: Graph, d: Device, f: Layout, s: Table, o: int, w: Scratch, move: int, x: int, y: int) -> None:
+def make_move(
+    g: Graph, d: Device, f: Layout, s: Table, o: int, w: Scratch, move: int, x: int, y: int
+) -> None:
     top = 0
     if move == BRIDGE:
         s[o + COST] += 3
@@ -292,7 +298,9 @@ def steps_to_spare(d: Device, f: Layout, s: Table, o: int, place: int) -> int:
     return int(d.distance[place * d.size + d.by_distance[at]] - 1)
 
 
-def look_ahead(g: Graph, d: Device, f: Layout, s: Table, o: int, w: Scratch, style: Style) -> tuple[float, int]:
+def look_ahead(
+    g: Graph, d: Device, f: Layout, s: Table, o: int, w: Scratch, style: Style
+) -> tuple[float, int]:
     """The state's score, and the number of tasks that it has put in view."""
     for wire in range(len(g.first_run)):
         w.seen_run[wire], w.reach[wire], w.least[wire] = s[o + f.run + wire], 1.0, 1.0
@@ -358,7 +366,17 @@ def offer(moves: Table, scores: Table, count: int, score: float, move: int, x: i
 
 
 def propose_places(
-    g: Graph, d: Device, f: Layout, s: Table, o: int, w: Scratch, style: Style, task: int, moves: Table, scores: Table, count: int
+    g: Graph,
+    d: Device,
+    f: Layout,
+    s: Table,
+    o: int,
+    w: Scratch,
+    style: Style,
+    task: int,
+    moves: Table,
+    scores: Table,
+    count: int,
 ) -> int:
     """Places for a qubit of the task that has none yet, near a qubit that it will meet."""
     qubit, partner = g.slot_wire[g.slot_start[task]], second_wire(g, task)
@@ -389,7 +407,17 @@ def propose_places(
 
 
 def propose(
-    g: Graph, d: Device, f: Layout, s: Table, o: int, w: Scratch, style: Style, forced: bool, moves: Table, scores: Table, count: int
+    g: Graph,
+    d: Device,
+    f: Layout,
+    s: Table,
+    o: int,
+    w: Scratch,
+    style: Style,
+    forced: bool,
+    moves: Table,
+    scores: Table,
+    count: int,
 ) -> int:
     """The moves from a state, each with the change that it should make to the score.
 
@@ -447,7 +475,17 @@ def prepare(g: Graph, d: Device, qubits: int, window: int, log_size: int) -> tup
     run = occupant + d.size
     last_run = run + 2 * wires
     clock = last_run + 2 * qubits
-    f = Layout(FIELDS, occupant, run, run + wires, last_run, last_run + qubits, clock, clock + d.size, clock + 2 * d.size)
+    f = Layout(
+        FIELDS,
+        occupant,
+        run,
+        run + wires,
+        last_run,
+        last_run + qubits,
+        clock,
+        clock + d.size,
+        clock + 2 * d.size,
+    )
     return f, Scratch(
         integers(len(g.slot_wire) + wires + 2), integers(wires), reals(wires), reals(wires), integers(window),
         reals(window), integers(qubits), integers(2 * window), integers(2 * window), integers(log_size),
@@ -469,7 +507,12 @@ def replay(g: Graph, d: Device, places: Table, path: Table) -> tuple[int, int, T
 
 def explore(g: Graph, d: Device, f: Layout, w: Scratch, beam: Beam, style: Style, seed: int) -> int:
     """The last entry of the best routing's trail, or NOBODY if the trail is too short to hold the search."""
-    states, children, state_scores, child_scores = beam.states, beam.children, beam.state_scores, beam.child_scores
+    states, children, state_scores, child_scores = (
+        beam.states,
+        beam.children,
+        beam.state_scores,
+        beam.child_scores,
+    )
     alive, moves, scores, heap, trail = beam.alive, beam.moves, beam.scores, beam.heap, beam.trail
     pool, living = len(alive), 1 if states[LEFT] else 0
     best, best_trail, trail_end, steps_after_best = 1e18, 0, 4, 0
@@ -494,7 +537,10 @@ def explore(g: Graph, d: Device, f: Layout, w: Scratch, beam: Beam, style: Style
             i, o = 4 * take_best(heap, scores, count - tried), born * f.stride
             copy(children, o, states, moves[i + 3] * f.stride, f.stride)
             make_move(g, d, f, children, o, w, moves[i], moves[i + 1], moves[i + 2])
-            key, total = children[o + HASH] ^ children[o + COST], children[o + COST] + style.per_depth * children[o + DEPTH]
+            key, total = (
+                children[o + HASH] ^ children[o + COST],
+                children[o + COST] + style.per_depth * children[o + DEPTH],
+            )
             slot = key % len(beam.seen_hash)
             if total >= best or (beam.seen_step[slot] == step and beam.seen_hash[slot] == key):
                 continue

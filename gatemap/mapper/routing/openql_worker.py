@@ -23,7 +23,11 @@ def route(request: dict[str, Any]) -> list[tuple[int, int, int]]:
         "hardware_settings": {"qubit_number": request["size"], "cycle_time": 1},
         "topology": {"form": "irregular", "edges": [{"src": a, "dst": b} for a, b in request["edges"]]},
         # The angle of a gate is its number, by which it is recognised afterwards.
-        "instructions": {"cr": {"prototype": ["U:qubit", "U:qubit", "L:real"], "duration": 1}, "swap": pair, "move": pair},
+        "instructions": {
+            "cr": {"prototype": ["U:qubit", "U:qubit", "L:real"], "duration": 1},
+            "swap": pair,
+            "move": pair,
+        },
     }
     gates = "".join(f"cr q[{a}], q[{b}], {number}.0\n" for number, a, b in request["gates"])
     Path("in.cq").write_text(f"version 1.2\n{gates}")
@@ -31,7 +35,9 @@ def route(request: dict[str, Any]) -> list[tuple[int, int, int]]:
     openql.set_option("log_level", "LOG_NOTHING")
     compiler = openql.Compiler()
     compiler.append_pass("io.cqasm.Read", "read", {"cqasm_file": "in.cq"})
-    compiler.append_pass("map.qubits.Map", "map", request["options"] | {"use_moves": "no", "output_prefix": "map"})
+    compiler.append_pass(
+        "map.qubits.Map", "map", request["options"] | {"use_moves": "no", "output_prefix": "map"}
+    )
     compiler.append_pass("io.cqasm.Report", "write", {"output_prefix": "out", "output_suffix": ".cq"})
     compiler.compile_with_frontend(openql.Platform.from_json("device", description))
     found = _GATE.findall(Path("out.cq").read_text())

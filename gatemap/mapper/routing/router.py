@@ -5,7 +5,6 @@ from random import Random
 from typing import NamedTuple
 
 from gatemap.circuit import Circuit, Gate, Instruction, action_of, on_qubits
-from gatemap.diagnostics import plural
 from gatemap.gates.operator import CX, SWAP, Step
 from gatemap.mapper.blocks import Blocks
 from gatemap.mapper.draft import Draft, in_place_of
@@ -13,7 +12,7 @@ from gatemap.mapper.evidence import Routing
 from gatemap.mapper.native import Lacking, cnot_steps, on_site
 from gatemap.mapper.routing import kernel
 from gatemap.mapper.routing.engine import Engine, Route, can_compile, device_tables, is_compiled
-from gatemap.mapper.routing.kernel import NOBODY, PAIR, SITED, Device
+from gatemap.mapper.routing.kernel import NOBODY, PAIR, SITED
 from gatemap.mapper.routing.placement import Interactions, embed, share_out, starting_layout
 from gatemap.mapper.routing.region import UNREACHABLE, Region, choose_qubits
 from gatemap.mapper.routing.tasks import Task, Tasks, by_deadline, find_tasks
@@ -43,8 +42,16 @@ class Routed(NamedTuple):
 
 
 class Router:
-    def __init__(self, target: Target, effort: int, rng: Random, progress: Progress, foreign: ForeignRouter | None) -> None:
-        self.target, self.effort, self.rng, self.progress, self.foreign = target, effort, rng, progress, foreign
+    def __init__(
+        self, target: Target, effort: int, rng: Random, progress: Progress, foreign: ForeignRouter | None
+    ) -> None:
+        self.target, self.effort, self.rng, self.progress, self.foreign = (
+            target,
+            effort,
+            rng,
+            progress,
+            foreign,
+        )
         self.may_compile = True
         self._states_planned = 0
         self._engine: tuple[Region, Engine] | None = None
@@ -53,8 +60,15 @@ class Router:
     def route(self, draft: Draft, circuit: Circuit, blocks: Blocks, pinned: Sequence[int] | None) -> Routed:
         count = len(draft.homes)
         layout = list(range(count) if pinned is None else pinned)
-        if not count or self.target.is_unconstrained or (pinned is not None and self._needs_no_swap(draft, layout)):
-            placed = [(i, on_qubits(item, tuple([layout[q] for q in item.qubits]))) for i, item in enumerate(draft.instructions)]
+        if (
+            not count
+            or self.target.is_unconstrained
+            or (pinned is not None and self._needs_no_swap(draft, layout))
+        ):
+            placed = [
+                (i, on_qubits(item, tuple([layout[q] for q in item.qubits])))
+                for i, item in enumerate(draft.instructions)
+            ]
             _commit(draft, Routing(layout, placed), layout)
             return Routed(layout)
         qubits = tuple(choose_qubits(self.target, count, pinned))
@@ -65,13 +79,27 @@ class Router:
         start = None if pinned is None else [region.place_of[qubit] for qubit in pinned]
         if not any(region.neighbours) and (pair := next((t for t in found.tasks if t.kind == PAIR), None)):
             raise Lacking(draft.instructions[pair.position])
-        tasks, route = self._find_route(found.tasks, count, region, sites, start, lambda task, message, hint: circuit.error(
-            draft.instructions[task.position].line, "disconnected", message, hint))
+        tasks, route = self._find_route(
+            found.tasks,
+            count,
+            region,
+            sites,
+            start,
+            lambda task, message, hint: circuit.error(
+                draft.instructions[task.position].line, "disconnected", message, hint
+            ),
+        )
         return _write_out(draft, Tasks(tasks, found.riders), route, region)
 
     def _needs_no_swap(self, draft: Draft, layout: list[int]) -> bool:
-        pairs = {item.qubits for item in draft.instructions if len(item.qubits) == 2 and type(action_of(item)) is Gate}
-        return len(self.target.sites) == 1 and all(self.target.can_entangle(layout[a], layout[b]) for a, b in pairs)
+        pairs = {
+            item.qubits
+            for item in draft.instructions
+            if len(item.qubits) == 2 and type(action_of(item)) is Gate
+        }
+        return len(self.target.sites) == 1 and all(
+            self.target.can_entangle(layout[a], layout[b]) for a, b in pairs
+        )
 
     def _site_finder(self, region: Region, sites: list[list[int]]) -> Callable[[Instruction], int | None]:
         """Tells which set of places a one-qubit instruction needs, and adds new sets to `sites`."""
@@ -87,7 +115,9 @@ class Router:
                 return None
             if able not in numbers:
                 numbers[able] = len(sites)
-                sites.append([place for place, qubit in enumerate(region.qubits) if self.target.site(qubit) in able])
+                sites.append(
+                    [place for place, qubit in enumerate(region.qubits) if self.target.site(qubit) in able]
+                )
                 if not sites[-1]:
                     raise Lacking(instruction)
             return numbers[able]
@@ -95,34 +125,63 @@ class Router:
         return needs_site
 
     def _find_route(
-        self, tasks: list[Task], count: int, region: Region, sites: list[list[int]], start: list[int] | None,
+        self,
+        tasks: list[Task],
+        count: int,
+        region: Region,
+        sites: list[list[int]],
+        start: list[int] | None,
         refusal: Callable[[Task, str, str], Exception],
     ) -> tuple[list[Task], Route]:
         if start is None:
             interactions = Interactions(tasks, count, sites)
-            perfect = None if self.foreign else embed(interactions, region, _EMBEDDING_STEPS[self.effort], self.rng)
+            perfect = (
+                None if self.foreign else embed(interactions, region, _EMBEDDING_STEPS[self.effort], self.rng)
+            )
             if perfect:
                 events = [part for index in range(len(tasks)) for part in (kernel.RUN, index, NOBODY)]
                 return tasks, Route(0, 0, perfect, perfect, events)
             shares = share_out(interactions, region)
             if shares is None:
                 sizes = ", ".join(str(len(part)) for part in region.components[:8])
-                message = f"the qubits that interact do not fit the platform's connected parts (of {sizes} qubits)"
-                raise refusal(_first_misfit(tasks, count, region, sites), message, "use a platform with more edges")
+                message = (
+                    f"the qubits that interact do not fit the platform's connected parts (of {sizes} qubits)"
+                )
+                raise refusal(
+                    _first_misfit(tasks, count, region, sites), message, "use a platform with more edges"
+                )
             if self.foreign:
-                places = {q: place for part, qubits in shares for q, place in zip(sorted(qubits), part, strict=False)}
+                places = {
+                    q: place
+                    for part, qubits in shares
+                    for q, place in zip(sorted(qubits), part, strict=False)
+                }
                 start = [places[qubit] for qubit in range(count)]
         for task in tasks if start is not None and len(region.components) > 1 else ():
             assert start
-            goals = [start[task.wires[1]]] if task.kind == PAIR else sites[task.cost] if task.kind == SITED else None
+            goals = (
+                [start[task.wires[1]]]
+                if task.kind == PAIR
+                else sites[task.cost]
+                if task.kind == SITED
+                else None
+            )
             if goals and region.distances[start[task.wires[0]], goals].min() >= UNREACHABLE:
                 here, there = region.qubits[start[task.wires[0]]], region.qubits[goals[0]]
-                raise refusal(task, f"no path of edges leads from qubit {here} to qubit {there}", "choose another layout")
+                raise refusal(
+                    task,
+                    f"no path of edges leads from qubit {here} to qubit {there}",
+                    "choose another layout",
+                )
         if self.foreign and start is not None:
             return tasks, self.foreign(tasks, region, start)
         tasks = by_deadline(tasks, count + 1)
-        self._states_planned += planned_states(tasks, count, self.effort) + len(tasks) * EFFORTS[self.effort][1]
-        compiled = is_compiled() or (self._states_planned > _WORTH_COMPILING and self.may_compile and can_compile())
+        self._states_planned += (
+            planned_states(tasks, count, self.effort) + len(tasks) * EFFORTS[self.effort][1]
+        )
+        compiled = is_compiled() or (
+            self._states_planned > _WORTH_COMPILING and self.may_compile and can_compile()
+        )
         self.progress("loading the router (compiling it takes 20 s, once)" if compiled else "routing", 0)
         if sites or not self._engine or self._engine[0] is not region or self._engine[1].compiled != compiled:
             self._engine = (region, Engine(device_tables(region, sites), compiled))
@@ -131,7 +190,9 @@ class Router:
             return tasks, search.from_layout(start)
         assert shares
         kinds = _STARTS if not sites else ("snake", "cluster")
-        return tasks, search.from_anywhere(lambda n, rng: starting_layout(kinds[n % len(kinds)], shares, region, rng))
+        return tasks, search.from_anywhere(
+            lambda n, rng: starting_layout(kinds[n % len(kinds)], shares, region, rng)
+        )
 
 
 def _first_misfit(tasks: list[Task], count: int, region: Region, sites: list[list[int]]) -> Task:
@@ -161,7 +222,9 @@ def _write_out(draft: Draft, found: Tasks, route: Route, region: Region) -> Rout
     bridges: list[tuple[Instruction, int]] = []
 
     def put(position: int) -> None:
-        placed.append((position, on_qubits(source[position], tuple([where[q] for q in source[position].qubits]))))
+        placed.append(
+            (position, on_qubits(source[position], tuple([where[q] for q in source[position].qubits])))
+        )
 
     def run(task: Task) -> None:
         for wire, stage in zip(task.wires, task.stages, strict=True):
@@ -180,7 +243,9 @@ def _write_out(draft: Draft, found: Tasks, route: Route, region: Region) -> Rout
             continue
         if y != NOBODY:
             run(found.tasks[y])
-        a, b = sorted((region.qubits[place] for place in divmod(x, len(region))), key=lambda qubit: qubit not in who)
+        a, b = sorted(
+            (region.qubits[place] for place in divmod(x, len(region))), key=lambda qubit: qubit not in who
+        )
         if a in who:
             placed.append((None, Gate(SWAP if b in who else MOVE, (a, b))))
             for qubit, wire in [(there, who.pop(here)) for here, there in ((a, b), (b, a)) if here in who]:

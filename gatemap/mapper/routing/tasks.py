@@ -32,7 +32,10 @@ class Tasks(NamedTuple):
 
 
 def find_tasks(
-    instructions: Sequence[Instruction], qubit_count: int, blocks: Blocks, needs_site: Callable[[Instruction], int | None]
+    instructions: Sequence[Instruction],
+    qubit_count: int,
+    blocks: Blocks,
+    needs_site: Callable[[Instruction], int | None],
 ) -> Tasks:
     """Everything that reads or rewrites a bit is kept in order on one extra wire."""
     measures = {(a.bit, a.qubit) for i in instructions if isinstance(a := action_of(i), Measure)}

@@ -41,7 +41,9 @@ def planned_states(tasks: Sequence[Task], qubits: int, effort: int) -> int:
 
 
 class Search:
-    def __init__(self, tasks: Sequence[Task], qubits: int, engine: Engine, effort: int, rng: Random, progress: Progress) -> None:
+    def __init__(
+        self, tasks: Sequence[Task], qubits: int, engine: Engine, effort: int, rng: Random, progress: Progress
+    ) -> None:
         self.tasks, self.qubits, self.engine, self.rng, self.progress = tasks, qubits, engine, rng, progress
         self.least_width = EFFORTS[effort][1]
         self.budget = planned_states(tasks, qubits, effort)
@@ -56,9 +58,27 @@ class Search:
         """The usual style, or a random one near it. A far task must seem dear, or a wide beam puts off all progress."""
         window = 16 + self.qubits * 0.7
         if rng is None:
-            return Style(int(window * (1 if self.budget else 0.5)), 0.7, 0.5, 1.9, 0.4 + 2.5 * self.rate, _DEPTH_WEIGHT, False)
-        decays, per_task = (rng.uniform(0.55, 0.88), rng.uniform(0.35, 0.75)), 0.3 + rng.uniform(1.5, 4) * self.rate
-        return Style(int(window * rng.uniform(0.6, 1.6)), *decays, rng.uniform(1.5, 2.6), per_task, _DEPTH_WEIGHT, rng.random() < 0.25)
+            return Style(
+                int(window * (1 if self.budget else 0.5)),
+                0.7,
+                0.5,
+                1.9,
+                0.4 + 2.5 * self.rate,
+                _DEPTH_WEIGHT,
+                False,
+            )
+        decays, per_task = (
+            (rng.uniform(0.55, 0.88), rng.uniform(0.35, 0.75)),
+            0.3 + rng.uniform(1.5, 4) * self.rate,
+        )
+        return Style(
+            int(window * rng.uniform(0.6, 1.6)),
+            *decays,
+            rng.uniform(1.5, 2.6),
+            per_task,
+            _DEPTH_WEIGHT,
+            rng.random() < 0.25,
+        )
 
     def _each(self, work: Callable[[int], Trial], count: int) -> list[Trial]:
         """The trials, best first. Each has its own seed, so the number of threads changes nothing."""
@@ -80,12 +100,16 @@ class Search:
     def from_layout(self, layout: list[int], style: Style | None = None) -> Route:
         beams = self.budget // max(len(self.tasks), 1)
         if style is None and beams > 8:
-            self.rate = self._forward(self.whole, layout, self._style(), 1, self.rng).route.cost / len(self.tasks)
+            self.rate = self._forward(self.whole, layout, self._style(), 1, self.rng).route.cost / len(
+                self.tasks
+            )
         count, seed = max(min(beams // 8, 6), 1), self.rng.getrandbits(30)
         styles = [style or self._style(), *(self._style(self.rng) for _ in range(count - 1))]
         width = max(beams // count, self.least_width)
         self.progress("routing", 0.5 if style else 0)
-        return self._each(lambda i: self._forward(self.whole, layout, styles[i], width, Random(seed + i)), count)[0].route
+        return self._each(
+            lambda i: self._forward(self.whole, layout, styles[i], width, Random(seed + i)), count
+        )[0].route
 
     def from_anywhere(self, make_start: Callable[[int, Random], list[int]]) -> Route:
         """Route forward and backward from many starts, keep the best few, widen the beam, and repeat."""
@@ -95,7 +119,13 @@ class Search:
         seed, width = self.rng.getrandbits(30), 1
 
         def there_and_back(trial: Trial, style: Style, width: int, rng: Random) -> Trial:
-            return self._forward(forward, self._forward(backward, trial.route.end, style, width, rng).route.end, style, width, rng)
+            return self._forward(
+                forward,
+                self._forward(backward, trial.route.end, style, width, rng).route.end,
+                style,
+                width,
+                rng,
+            )
 
         def fresh(number: int) -> Trial:
             rng = Random(seed + number)
@@ -106,7 +136,9 @@ class Search:
         def improved(number: int) -> Trial:
             rng, trial = Random(seed + number), best[number // 2]
             if number % 2:
-                return there_and_back(trial, self._style(rng) if number % 4 == 3 else trial.style, width // 2, rng)
+                return there_and_back(
+                    trial, self._style(rng) if number % 4 == 3 else trial.style, width // 2, rng
+                )
             return self._forward(forward, trial.route.start, trial.style, width, rng)
 
         best: list[Trial] = []

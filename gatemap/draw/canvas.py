@@ -1,0 +1,137 @@
+"""A matplotlib figure measured in points, with y running down."""
+
+import io
+import warnings
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+from gatemap.diagnostics import error, missing_extra
+from gatemap.draw.labels import Label
+
+try:
+    import matplotlib
+    from matplotlib.collections import LineCollection
+    from matplotlib.figure import Figure
+    from matplotlib.font_manager import FontProperties
+    from matplotlib.patches import Circle, Polygon
+    from matplotlib.textpath import text_to_path
+except ImportError:
+    raise missing_extra("draw", "writing SVG, PNG and PDF") from None
+
+Point = tuple[float, float]
+
+INK, HIGHLIGHT, SHADE = "#1a1a1a", "#d55e00", "#f3f6fa"
+FONT_SIZE = 11.0
+_FONT = {"family": "STIXGeneral", "math_fontfamily": "stix"}
+_ROW_HEIGHT, _CELL_GAP = 1.25, 8.0
+_MOST_PIXELS, _LONGEST_SIDE = 60e6, 60_000
+
+
+@lru_cache(maxsize=4096)
+def _measure(text: str, size: float, is_maths: bool) -> float | None:
+    """The width, or None for maths that matplotlib cannot set."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            font = FontProperties(size=size, **_FONT)  # type: ignore[arg-type]
+            return float(
+                text_to_path.get_text_width_height_descent(f"${text}$" if is_maths else text, font, is_maths)[
+                    0
+                ]
+            )
+    except ValueError:
+        return None
+
+
+def _grid(label: Label, size: float) -> tuple[list[list[str]], list[float], bool]:
+    """The cells, the width of each column of them, and whether they are maths."""
+    widths = [[_measure(cell, size, True) for cell in row] for row in label.cells]
+    if not widths or any(None in row for row in widths):
+        return [[label.text]], [_measure(label.text, size, False) or 0.0], False
+    columns = [max(row[i] or 0.0 for row in widths if i < len(row)) for i in range(max(map(len, widths)))]
+    return [list(row) for row in label.cells], columns, True
+
+
+def extent(label: Label, size: float = FONT_SIZE) -> Point:
+    cells, columns, is_maths = _grid(label, size)
+    brackets = _CELL_GAP * (label.is_matrix and is_maths)
+    return sum(columns) + _CELL_GAP * (len(columns) - 1) + brackets, len(cells) * size * _ROW_HEIGHT
+
+
+class Canvas:
+    def __init__(self, width: float, height: float) -> None:
+        self.figure = Figure(figsize=(width / 72, height / 72))
+        self.axes = self.figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
+        self.axes.set_axis_off()
+        self._lines: dict[tuple[str, float, bool, int], list[Sequence[Point]]] = {}
+
+    def line(
+        self, *points: Point, colour: str = INK, weight: float = 0.9, dashed: bool = False, layer: int = 1
+    ) -> None:
+        self._lines.setdefault((colour, weight, dashed, layer), []).append(points)
+
+    def polygon(self, *points: Point, fill: str = SHADE, edge: str = INK) -> None:
+        self.axes.add_artist(Polygon(points, facecolor=fill, edgecolor=edge, linewidth=0.9, zorder=2))
+
+    def box(
+        self, left: float, top: float, right: float, bottom: float, fill: str = SHADE, edge: str = INK
+    ) -> None:
+        self.polygon((left, top), (right, top), (right, bottom), (left, bottom), fill=fill, edge=edge)
+
+    def circle(self, centre: Point, radius: float, fill: str = INK) -> None:
+        self.axes.add_artist(Circle(centre, radius, facecolor=fill, edgecolor=INK, linewidth=0.9, zorder=2))
+
+    def label(self, x: float, y: float, label: Label, size: float = FONT_SIZE, colour: str = INK) -> None:
+        """Centred on the point."""
+        cells, columns, is_maths = _grid(label, size)
+        width, height = extent(label, size)
+        brackets = label.is_matrix and is_maths
+        for r, row in enumerate(cells):
+            left = x - width / 2 + _CELL_GAP / 2 * brackets
+            for cell, room in zip(row, columns, strict=False):
+                baseline = y - height / 2 + (r + 0.74) * size * _ROW_HEIGHT
+                style: dict[str, Any] = {
+                    "size": size,
+                    "color": colour,
+                    "ha": "center",
+                    "parse_math": is_maths,
+                    **_FONT,
+                }
+                self.axes.text(
+                    left + room / 2, baseline, f"${cell}$" if is_maths else cell, zorder=4, **style
+                )
+                left += room + _CELL_GAP
+        for side in (-1, 1) if brackets else ():
+            edge, top, bottom = x + side * width / 2, y - height / 2, y + height / 2
+            self.line(
+                (edge - 3 * side, top),
+                (edge, top),
+                (edge, bottom),
+                (edge - 3 * side, bottom),
+                weight=0.7,
+                layer=3,
+            )
+
+    def save(self, file_format: str) -> bytes:
+        for (colour, weight, dashed, layer), lines in self._lines.items():
+            style = (0, (3, 2)) if dashed else "solid"
+            self.axes.add_collection(
+                LineCollection(lines, colors=colour, linewidths=weight, linestyles=[style], zorder=layer)
+            )
+        return save(self.figure, file_format)
+
+
+def save(figure: Figure, file_format: str) -> bytes:
+    """The same picture gives the same bytes."""
+    width, height = figure.get_size_inches()
+    dpi = min(200, (_MOST_PIXELS / (width * height)) ** 0.5, _LONGEST_SIDE / max(width, height))
+    if file_format == "png" and dpi < 50:
+        raise error("limit", "the picture is too large for a legible PNG", "write SVG or PDF")
+    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(file_format)
+    buffer = io.BytesIO()
+    with (
+        matplotlib.rc_context({"svg.hashsalt": "gatemap", "text.usetex": False}),
+        warnings.catch_warnings(action="ignore"),
+    ):
+        figure.savefig(buffer, format=file_format, dpi=dpi, metadata=undated, facecolor="white")
+    return buffer.getvalue()

@@ -1,0 +1,292 @@
+"""A circuit as rows and columns of marks, which each kind of picture then draws in its own way."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import Literal, NamedTuple
+
+from gatemap import limits
+from gatemap.circuit import (
+    Barrier,
+    Circuit,
+    Condition,
+    Conditional,
+    Gate,
+    Instruction,
+    Measure,
+    Prep,
+    action_of,
+    set_bits,
+    spans,
+)
+from gatemap.diagnostics import shorten
+from gatemap.draw import labels
+from gatemap.draw.labels import Label
+from gatemap.gates.recognition import basis_name
+
+Shape = Literal[
+    "box",
+    "dot",
+    "plus",
+    "cross",
+    "square",
+    "meter",
+    "dmeter",
+    "ket",
+    "barrier",
+    "slash",
+    "discard",
+    "gap",
+    "wire",
+    "store",
+    "test",
+]
+
+_NO_LABEL = Label("")
+_KET_ZERO = labels.maths("|0⟩", r"|0\rangle")
+_SHAPES_BY_LABEL: dict[str | None, Shape] = {
+    "slash": "slash",
+    "discard": "discard",
+    "space": "gap",
+    "nop": "wire",
+    "SS": "square",
+    "ZZ": "dot",
+}
+# Past this many measurements, a register that nothing reads gets no wire, and each meter names its bit.
+_MOST_LINKED_METERS = 6
+
+
+class Mark(NamedTuple):
+    shape: Shape
+    row: int
+    label: Label = _NO_LABEL
+    height: int = 1
+    # In a box whose operands are not simply its rows in order, what to write beside each row.
+    ports: tuple[tuple[int, str], ...] = ()
+
+
+class Link(NamedTuple):
+    top: int
+    bottom: int
+    double: bool = False
+
+
+class Element(NamedTuple):
+    marks: list[Mark]
+    links: list[Link]
+    highlighted: bool = False
+
+
+@dataclass
+class Column:
+    elements: list[Element] = field(default_factory=list)
+    # For each row, how many lines its wire has on entering the column and on leaving it.
+    before: list[int] = field(default_factory=list)
+    after: list[int] = field(default_factory=list)
+
+    @property
+    def marks(self) -> list[Mark]:
+        return [mark for element in self.elements for mark in element.marks]
+
+
+class Diagram(NamedTuple):
+    names: list[Label]
+    columns: list[Column]
+
+    def folds(
+        self, width_of: Callable[[Column], float], room: float, slack: float = 1.0
+    ) -> Iterator[list[Column]]:
+        """The columns in rows that fit the room. One that is no more than `slack` times too long stays whole."""
+        if sum(map(width_of, self.columns)) <= room * slack:
+            room *= slack
+        fold: list[Column] = []
+        used = 0.0
+        for column in self.columns:
+            if fold and used + width_of(column) > room:
+                yield fold
+                fold, used = [], 0.0
+            fold.append(column)
+            used += width_of(column)
+        yield fold
+
+
+def lay_out(circuit: Circuit) -> Diagram:
+    return _Layout(circuit).diagram()
+
+
+class _Layout:
+    def __init__(self, circuit: Circuit) -> None:
+        self.circuit = circuit
+        self.names: list[Label] = []
+        self.lines: list[int] = []
+        self.qubit_row: dict[int, int] = {}
+        self.registers = [
+            (register, span) for register, span in spans(circuit.bit_registers) if not circuit.wires
+        ]
+        self.register_row: dict[str, int] = {}
+        used = {
+            qubit for item in circuit.instructions if not isinstance(item, Barrier) for qubit in item.qubits
+        }
+        for register, span in spans(circuit.qubit_registers):
+            for qubit in (q for q in span if q in used or not circuit.physical):
+                wire = circuit.wires[qubit] if circuit.wires else None
+                index = None if register.size == 1 else qubit - span.start
+                is_classical = bool(wire and wire.classical)
+                self.qubit_row[qubit] = len(self.names)
+                self.names.append(
+                    labels.of_wire(register.name, index, wire and wire.state, bool(wire) and not is_classical)
+                )
+                self.lines.append(1 + is_classical)
+        read = {
+            bit
+            for item in circuit.instructions
+            if isinstance(item, Conditional)
+            for bit in item.condition.bits
+        }
+        written = [
+            action.bit for action in map(action_of, circuit.instructions) if isinstance(action, Measure)
+        ]
+        for register, span in self.registers:
+            if not read.isdisjoint(span) or (
+                len(written) <= _MOST_LINKED_METERS and any(bit in span for bit in written)
+            ):
+                self.register_row[register.name] = len(self.names)
+                self.names.append(labels.of_wire(register.name, None))
+                self.lines.append(2)
+
+    def diagram(self) -> Diagram:
+        free, columns, lines = [0] * len(self.names), [Column()], self.lines
+        start = list(lines)
+        for instruction in self.circuit.instructions:
+            element = self.element(instruction)
+            if not element.marks:
+                continue
+            rows = range(min(m.row for m in element.marks), max(m.row + m.height for m in element.marks))
+            at = max(free[row] for row in rows)
+            free[rows.start : rows.stop] = [at + 1] * len(rows)
+            columns += [Column() for _ in range(at + 1 - len(columns))]
+            if len(columns) * len(free) > limits.DRAWN_CELLS.value:
+                raise self.circuit.error(
+                    instruction.line, *limits.DRAWN_CELLS.complaint("the circuit up to here")
+                )
+            columns[at].elements.append(element)
+            for mark in element.marks:
+                lines[mark.row] = self.lines_after(mark, lines[mark.row])
+        for column in columns:
+            column.before, column.after = start, list(start)
+            for mark in column.marks:
+                column.after[mark.row] = self.lines_after(mark, start[mark.row])
+            start = column.after
+        return Diagram(self.names, columns)
+
+    def lines_after(self, mark: Mark, lines: int) -> int:
+        """Only in qasm2circ does a wire turn classical, or end."""
+        return (
+            {"meter": 2, "dmeter": 2, "ket": 1, "discard": 0}.get(mark.shape, lines)
+            if self.circuit.wires
+            else lines
+        )
+
+    def element(self, instruction: Instruction) -> Element:
+        action = action_of(instruction)
+        rows = [self.qubit_row[qubit] for qubit in action.qubits if qubit in self.qubit_row]
+        if isinstance(action, Barrier):
+            runs = [
+                [row for _, row in run]
+                for _, run in groupby(enumerate(sorted(rows)), lambda pair: pair[1] - pair[0])
+            ]
+            return Element([Mark("barrier", run[0], height=len(run)) for run in runs], [])
+        if isinstance(action, Gate):
+            marks = self.gate_marks(action, rows)
+            # A control on a classical wire is a condition.
+            double = all(self.lines[row] == 2 for row in rows[: action.operator.controls] or rows)
+            links = [Link(min(rows), max(rows), double)] if len(marks) > 1 else []
+        else:
+            marks, links = self.readout_marks(action, rows[0]), []
+        if isinstance(instruction, Conditional):
+            tests = {mark.row: mark for mark in self.tests(instruction.condition)}
+            for mark in (mark for mark in marks if mark.row in tests):
+                tests[mark.row] = mark._replace(
+                    label=labels.plain(f"{mark.label.text} if {tests[mark.row].label.text}")
+                )
+            marks = [mark for mark in marks if mark.row not in tests] + list(tests.values())
+        if (lowest := max(mark.row for mark in marks)) > max(rows):
+            links.append(Link(max(rows), lowest, double=True))
+        return Element(
+            marks, links, isinstance(action, Gate) and action.operator.label == "inserted" and not action.line
+        )
+
+    def gate_marks(self, gate: Gate, rows: list[int]) -> list[Mark]:
+        operator = gate.operator
+        controls, targets = rows[: operator.controls], rows[operator.controls :]
+        name = operator.type.name if operator.type else None
+        tex = self.circuit.symbols.get(operator.label or "")
+        shape = _SHAPES_BY_LABEL.get(operator.label) if self.circuit.wires and tex is None else None
+        is_boxed = operator.label in ("c-x", "c-z") and bool(self.circuit.wires) and tex is None
+        if shape is None and not is_boxed:
+            shape = (
+                "cross" if name == "swap" else {"x": "plus", "z": "dot"}.get(name or "") if controls else None
+            )  # type: ignore[assignment]
+        if shape:
+            return [*(Mark("dot", row) for row in controls), *(Mark(shape, row) for row in targets)]
+        label = labels.of_operator(operator.labelled(None) if is_boxed or (controls and name) else operator)
+        if tex is not None:
+            meter = re.fullmatch(r"\s*\\dmeter\s*{(.*)}\s*", tex) if len(rows) == 1 else None
+            label = labels.from_tex(meter[1] if meter else tex)
+            if meter:
+                return [Mark("dmeter", rows[0], label)]
+        span = range(min(targets), max(targets) + 1)
+        ports = [(row, str(i)) for i, row in enumerate(targets)] + [
+            (row, "•") for row in controls if row in span
+        ]
+        box = Mark("box", span.start, label, len(span), () if targets == list(span) else tuple(ports))
+        return [*(Mark("dot", row) for row in controls if row not in span), box]
+
+    def readout_marks(self, action: Measure | Prep, row: int) -> list[Mark]:
+        basis = basis_name(action.basis.matrix) or "U"
+        if isinstance(action, Prep):
+            kets = {
+                "x": labels.maths("|+⟩", r"|{+}\rangle"),
+                "y": labels.maths("|i⟩", r"|i\rangle"),
+                "z": _KET_ZERO,
+            }
+            return [Mark("ket", row, kets.get(basis, labels.maths("|ψ⟩", r"|\psi\rangle")))]
+        note = "" if basis == "z" else basis.upper()
+        if self.circuit.wires:
+            return [Mark("dmeter" if action.basis.label == "dmeter" else "meter", row, labels.plain(note))]
+        register, span = next(pair for pair in self.registers if action.bit in pair[1])
+        index = str(action.bit - span.start) if register.size > 1 else ""
+        if register.name in self.register_row:
+            return [
+                Mark("meter", row, labels.plain(note)),
+                Mark("store", self.register_row[register.name], labels.plain(index)),
+            ]
+        return [
+            Mark("meter", row, labels.plain(f"{note} {register.name}{f'[{index}]' if index else ''}".strip()))
+        ]
+
+    def tests(self, condition: Condition) -> list[Mark]:
+        bits = set(condition.bits)
+        involved = [(register.name, span) for register, span in self.registers if not bits.isdisjoint(span)]
+        cases, sign = condition.cases, "="
+        if (
+            len(involved) == 1
+            and len(cases) == len(involved[0][1]) > 1
+            and len(opposite := (~condition).cases) == 1
+        ):
+            cases, sign = (
+                (opposite, "≠") if set_bits(opposite[0][0]) == list(involved[0][1]) else (cases, sign)
+            )
+
+        def terms(name: str, span: Sequence[int], mask: int, value: int) -> list[str]:
+            mine = [bit for bit in span if mask >> bit & 1]
+            if len(mine) == len(span):
+                return [f"{name}{sign}{value >> span[0] & (1 << len(span)) - 1}"]
+            return [f"{name}[{bit - span[0]}]={value >> bit & 1}" for bit in mine]
+
+        text = " or ".join(
+            ", ".join(t for name, span in involved for t in terms(name, span, *case)) for case in cases
+        )
+        marks = [Mark("test", self.register_row[name]) for name, _ in involved]
+        return [*marks[:-1], *(mark._replace(label=labels.plain(shorten(text))) for mark in marks[-1:])]

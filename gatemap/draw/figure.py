@@ -1,0 +1,121 @@
+"""A circuit as SVG, PNG or PDF."""
+
+import math
+
+from gatemap.draw.canvas import FONT_SIZE, HIGHLIGHT, INK, Canvas, Point, extent
+from gatemap.draw.diagram import Column, Diagram, Element, Mark
+from gatemap.draw.labels import Label
+
+_MARGIN, _GAP, _SIDE, _SMALL = 10.0, 9.0, 21.0, 8.0
+_POINTS_PER_CHARACTER = 6.0
+# Half the distance between the two lines of a classical wire.
+_DOUBLE = 1.2
+
+
+def _size(mark: Mark) -> Point:
+    if mark.shape in ("box", "dmeter", "ket"):
+        width, height = extent(mark.label)
+        return max(width + 9 + 16 * bool(mark.ports) + 5 * (mark.shape == "dmeter"), _SIDE), max(
+            height + 6, _SIDE
+        )
+    if mark.shape == "meter":
+        return max(24.0, extent(mark.label, _SMALL)[0]), _SIDE
+    return max(13.0, extent(mark.label, _SMALL)[0]), 0.0
+
+
+def _width(column: Column) -> float:
+    return max((_size(mark)[0] for mark in column.marks), default=0.0) + _GAP
+
+
+def circuit_figure(diagram: Diagram, characters: int, file_format: str) -> bytes:
+    margin = _MARGIN + max((extent(name)[0] for name in diagram.names), default=0.0) + 6
+    folds = list(diagram.folds(_width, characters * _POINTS_PER_CHARACTER - margin, slack=1.25))
+    marks = [mark for column in diagram.columns for mark in column.marks]
+    has_notes = any(mark.shape == "meter" and mark.label.text for mark in marks)
+    pitch = max([_SIDE + 4 * has_notes, *(_size(mark)[1] for mark in marks if mark.height == 1)]) + _GAP
+    fold_height = pitch * len(diagram.names) + 2 * _GAP
+    width = margin + max(sum(map(_width, fold)) for fold in folds) + _GAP + _MARGIN + 10 * (len(folds) > 1)
+    canvas = Canvas(width, fold_height * len(folds))
+    for number, fold in enumerate(folds):
+        ys = [number * fold_height + _GAP + pitch * (row + 0.5) for row in range(len(diagram.names))]
+        left = margin + _GAP / 2
+        # Where each wire's present stretch began, and how many lines it has.
+        stretches = [(margin, lines) for lines in fold[0].before]
+        for column in fold:
+            x = left + _width(column) / 2
+            gaps = {mark.row for mark in column.marks if mark.shape == "gap"}
+            for row, (start, lines) in enumerate(stretches):
+                if column.after[row] != lines or row in gaps:
+                    _stroke(canvas, (start, ys[row]), (left if row in gaps else x, ys[row]), lines)
+                    stretches[row] = (2 * x - left if row in gaps else x, column.after[row])
+            for element in column.elements:
+                _draw(canvas, element, x, ys)
+            left += _width(column)
+        for name, y, (start, lines) in zip(diagram.names, ys, stretches, strict=True):
+            _stroke(canvas, (start, y), (left + _GAP / 2, y), lines)
+            canvas.label(margin - 5 - extent(name)[0] / 2, y, name)
+            if number + 1 < len(folds):
+                canvas.label(left + _GAP + 4, y, Label("⋯"))
+    return canvas.save(file_format)
+
+
+def _stroke(canvas: Canvas, start: Point, end: Point, lines: int) -> None:
+    for offset in ((), (0.0,), (-_DOUBLE, _DOUBLE))[lines]:
+        dx, dy = (offset, 0.0) if start[0] == end[0] else (0.0, offset)
+        canvas.line(
+            (start[0] + dx, start[1] + dy), (end[0] + dx, end[1] + dy), weight=0.9 if lines == 1 else 0.7
+        )
+
+
+def _draw(canvas: Canvas, element: Element, x: float, ys: list[float]) -> None:
+    colour, weight = (HIGHLIGHT, 1.8) if element.highlighted else (INK, 1.1)
+    for top, bottom, double in element.links:
+        if element.highlighted:
+            canvas.line((x, ys[top]), (x, ys[bottom]), colour=colour, weight=weight, layer=3)
+        else:
+            _stroke(canvas, (x, ys[top]), (x, ys[bottom]), 1 + double)
+    for mark in element.marks:
+        y, bottom, (width, height) = ys[mark.row], ys[mark.row + mark.height - 1], _size(mark)
+        if mark.shape in ("box", "ket", "dmeter", "meter"):
+            _draw_boxed(canvas, mark, x, ys, (width / 2, (height if mark.height == 1 else _SIDE) / 2))
+        elif mark.shape in ("dot", "test"):
+            canvas.circle((x, y), 2.8)
+        elif mark.shape == "plus":
+            canvas.circle((x, y), 6.2, fill="white")
+            canvas.line((x - 6.2, y), (x + 6.2, y), layer=3)
+            canvas.line((x, y - 6.2), (x, y + 6.2), layer=3)
+        elif mark.shape == "cross":
+            for side in (-4, 4):
+                canvas.line((x - 4, y - side), (x + 4, y + side), colour=colour, weight=weight, layer=3)
+        elif mark.shape == "square":
+            canvas.box(x - 3.5, y - 3.5, x + 3.5, y + 3.5, fill="white")
+        elif mark.shape == "store":
+            canvas.polygon((x - 3.5, y - 7), (x + 3.5, y - 7), (x, y - _DOUBLE), fill=INK)
+        elif mark.shape == "barrier":
+            canvas.line((x, y - 13), (x, bottom + 13), colour="#777777", dashed=True)
+        elif mark.shape in ("slash", "discard"):
+            lean = 3 * (mark.shape == "slash")
+            canvas.line((x - lean, y + 6), (x + lean, y - 6), weight=1.1)
+        if mark.shape in ("store", "test") and mark.label.text:
+            canvas.label(x, y + 9, mark.label, _SMALL)
+
+
+def _draw_boxed(canvas: Canvas, mark: Mark, x: float, ys: list[float], half: Point) -> None:
+    y, bottom, (across, down) = ys[mark.row], ys[mark.row + mark.height - 1], half
+    if mark.shape == "meter":
+        canvas.box(x - 12, y - down, x + 12, y + down, fill="white")
+        canvas.line(
+            *((x + 8.5 * math.cos(t / 10), y + 6 - 8.5 * math.sin(t / 10)) for t in range(2, 30)), layer=3
+        )
+        canvas.line((x, y + 6), (x + 6, y - 7), layer=3)
+        canvas.label(x, y - down - 5, mark.label, _SMALL)
+        return
+    if mark.shape == "dmeter":
+        turns = (math.pi * (step / 20 - 0.5) for step in range(21))
+        bow = ((x + across - down + down * math.cos(t), y + down * math.sin(t)) for t in turns)
+        canvas.polygon((x - across, y - down), *bow, (x - across, y + down), fill="white")
+    else:
+        canvas.box(x - across, y - down, x + across, bottom + down)
+    canvas.label(x - 1.5 * (mark.shape == "dmeter"), (y + bottom) / 2, mark.label, FONT_SIZE)
+    for row, port in mark.ports:
+        canvas.label(x - across + 5, ys[row], Label(port), _SMALL)

@@ -1,0 +1,203 @@
+"""Labels as plain text and as TeX maths. A user's TeX passes only if it is nothing but maths."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from gatemap.diagnostics import printable, shorten
+from gatemap.formats.spelling import PI_FRACTIONS
+from gatemap.gates.operator import Operator
+
+_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau phi chi psi omega"
+_CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+_SYMBOLS = {
+    name: unicodedata.lookup(
+        f"GREEK {'CAPITAL' if name[0].isupper() else 'SMALL'} LETTER {name.replace('mbda', 'mda')}"
+    )
+    for name in f"{_GREEK} {_CAPITALS}".split()
+} | {
+    **{
+        "varphi": "φ",
+        "varepsilon": "ε",
+        "dagger": "†",
+        "otimes": "⊗",
+        "oplus": "⊕",
+        "times": "×",
+        "cdot": "·",
+        "pm": "±",
+    },
+    **{
+        "langle": "⟨",
+        "rangle": "⟩",
+        "ldots": "…",
+        "cdots": "⋯",
+        "prime": "′",
+        "infty": "∞",
+        "sqrt": "√",
+        "hbar": "ℏ",
+    },
+    **{
+        "neq": "≠",
+        "leq": "≤",
+        "geq": "≥",
+        "to": "→",
+        "circ": "∘",
+        "sum": "Σ",
+        "mp": "∓",
+        "ell": "ℓ",
+        ",": " ",
+        ";": " ",
+        " ": " ",
+    },
+    **{name: name for name in ("sin", "cos", "tan", "exp", "log", "ln")},
+}
+_STYLES = ("mathcal", "mathrm", "mathbf", "mathit", "mathsf", "mathbb", "hat", "bar", "tilde", "vec", "frac")
+_SUPERSCRIPTS = str.maketrans("0123456789-+", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺")
+_TEX_OF = {
+    symbol: rf"\{name} " for name, symbol in _SYMBOLS.items() if len(symbol) == 1 and not symbol.isascii()
+}
+_TEX_OF |= {c: f"\\{c}" for c in "#$%&_{} "} | {
+    "\\": r"\backslash ",
+    "^": r"\wedge ",
+    "~": r"\sim ",
+    "-": "{-}",
+    "√": r"\surd ",
+}
+_LONGEST = 300
+
+_TYPE_LABELS = {
+    "id": "I",
+    "sdg": "S†",
+    "tdg": "T†",
+    "sx": "√X",
+    "sxdg": "√X†",
+    "u3": "U",
+    "phased_u": "U",
+    "sqswap": "√SWAP",
+    "iswap": "iSWAP",
+}
+_TYPE_TEX = {"S†": r"S^\dagger", "T†": r"T^\dagger", "√X": r"\sqrt{X}", "√X†": r"\sqrt{X}^\dagger"}
+
+
+class Label(NamedTuple):
+    """`cells` is TeX maths in rows, in brackets if `is_matrix`. Without cells it is plain text."""
+
+    text: str
+    cells: tuple[tuple[str, ...], ...] = ()
+    is_matrix: bool = False
+
+    @property
+    def tex(self) -> str:
+        if not self.cells:
+            return plain_tex(self.text)
+        if len(self.cells) == 1 and not self.is_matrix:
+            return self.cells[0][0]
+        kind = "bmatrix" if self.is_matrix else "matrix"
+        return (
+            rf"\begin{{{kind}}}" + r" \\{} ".join(" & ".join(row) for row in self.cells) + rf"\end{{{kind}}}"
+        )
+
+
+def plain_tex(text: str) -> str:
+    return (
+        r"\mathrm{" + "".join(_TEX_OF.get(c, c if c.isascii() and c not in '"`' else "?") for c in text) + "}"
+    )
+
+
+def plain(text: str) -> Label:
+    return Label(printable(shorten(text)))
+
+
+def maths(text: str, tex: str) -> Label:
+    return Label(text, ((tex,),))
+
+
+def _is_maths(tex: str) -> bool:
+    commands = re.findall(r"\\([a-zA-Z]+|.?)", tex)
+    bare = re.sub(r"\\([a-zA-Z]+|.)", "x", tex)
+    # Two carets are TeX's way to write any character, a backslash too.
+    if not all(c in _SYMBOLS or c in _STYLES for c in commands) or re.search(
+        r"[^\w\s+\-*/=<>()\[\]{}|,.!':;^]|[_^]\s*([_^}]|$)", bare, re.ASCII
+    ):
+        return False
+    depth = 0
+    for brace in re.findall("[{}]", bare):
+        depth += 1 if brace == "{" else -1
+        if not 0 <= depth <= 6:
+            return False
+    return depth == 0
+
+
+def _as_text(tex: str) -> str:
+    text = re.sub(r"\\frac\s*{([^{}]*)}\s*{([^{}]*)}", r"\1/\2", tex)
+    text = re.sub(r"\\([a-zA-Z]+\s*|.)", lambda match: _SYMBOLS.get(match[1].strip() or " ", ""), text)
+    text = re.sub(
+        r"\^(?:{([-+0-9]+)}|([0-9]))", lambda match: (match[1] or match[2]).translate(_SUPERSCRIPTS), text
+    )
+    text = re.sub(r"\^{([^{}]{2,})}", r"^(\1)", text)
+    return re.sub("[{}]", "", text).replace("^†", "†").strip()
+
+
+def from_tex(tex: str) -> Label:
+    """A qasm2circ label, with its macros `\\m` and `\\txt`. Anything but maths is shown as it is written."""
+    tex = tex.strip()
+    if len(tex) > _LONGEST:
+        return plain(tex)
+    if words := re.fullmatch(r"\\txt\s*{(.*)}", tex):
+        lines = [printable(line.strip()) for line in words[1].split("\\\\")]
+        return Label(" ".join(lines), tuple((plain_tex(line),) for line in lines))
+    body = re.sub(r"{\\(cal|bf|rm|it)\b\s*([^{}]*)}", r"\\math\1{\2}", tex)
+    body = re.sub(
+        r"\\(dag|ket)\b(?:\s*{([^{}]*)})?",
+        lambda m: r"\dagger " if m[1] == "dag" else rf"|{m[2] or ''}\rangle ",
+        body,
+    )
+    matrix = re.fullmatch(r"\\m\s*{(.*)}", body)
+    rows = [row.split("&") for row in re.split(r"\\cr(?![a-zA-Z])|\\\\", matrix[1])] if matrix else [[body]]
+    cells = tuple(tuple(cell.strip() or "{}" for cell in row) for row in rows)
+    if not all(_is_maths(cell) for row in cells for cell in row) or max(map(len, cells)) > 8:
+        return plain(tex)
+    text = "; ".join(", ".join(map(_as_text, row)) for row in cells)
+    return Label(f"[{text}]" if matrix else text, cells, bool(matrix))
+
+
+def _angle(value: float) -> tuple[str, str]:
+    text = PI_FRACTIONS.get(value) or f"{value:.3g}"
+    return text.replace("*", "").replace("pi", "π"), text.replace("*", "").replace("pi", r"\pi")
+
+
+def of_operator(operator: Operator) -> Label:
+    name, parameters = operator.type.name if operator.type else "u3", operator.parameters
+    if turn := re.fullmatch(r"(r[xyz])(m?)(90|180)", name):
+        name, parameters = turn[1], ((-1 if turn[2] else 1) * int(turn[3]) // 90 * 1.5707963267948966,)
+    text = _TYPE_LABELS.get(name, name.upper())
+    tex = _TYPE_TEX.get(text, text if len(text) == 1 else plain_tex(text))
+    if re.fullmatch("r[xyz]+", name):
+        text, tex = "R" + name[1:], f"R_{{{name[1:]}}}"
+    if operator.label:
+        text, parameters = plain(operator.label).text, operator.parameters
+        tex = plain_tex(text)
+    if not parameters:
+        return maths(text, tex) if not operator.label else Label(text)
+    texts, texs = zip(*map(_angle, parameters[:6]), strict=True)
+    return maths(f"{text}({', '.join(texts)})", f"{tex}({','.join(texs)})")
+
+
+def of_wire(name: str, index: int | None, state: str | None = None, is_ket: bool = False) -> Label:
+    """A name like `q[0]`, or qasm2circ's `|q0⟩ = |ψ⟩`."""
+    name = plain(name).text
+    parts = re.fullmatch(r"([a-zA-Z]+)([0-9]*)", name)
+    stem, number = (
+        (parts[1], parts[2]) if parts and index is None else (name, "" if index is None else str(index))
+    )
+    text = name if index is None else f"{name}[{index}]"
+    tex = (stem if re.fullmatch("[a-zA-Z]", stem) else plain_tex(stem)) + (f"_{{{number}}}" if number else "")
+    sides = [(text, tex)]
+    if state:
+        value = from_tex(state)
+        sides.append(
+            (value.text, value.tex if len(value.cells) < 2 and not value.is_matrix else plain_tex(value.text))
+        )
+    if is_ket:
+        sides = [(f"|{text}⟩", rf"|{{{tex}}}\rangle") for text, tex in sides]
+    return maths(" = ".join(text for text, _ in sides), "=".join(tex for _, tex in sides))

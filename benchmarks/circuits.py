@@ -57,9 +57,7 @@ def multiplier(qubits: int, _rng: Random) -> Iterator[str]:
     """The carry-less product of two numbers, as in arithmetic on a binary field."""
     size = qubits // 3
     yield from (f"h q[{i}]" for i in range(2 * size))
-    yield from (
-        f"ccx q[{i}],q[{size + j}],q[{2 * size + (i + j) % size}]" for i in range(size) for j in range(size)
-    )
+    yield from (f"ccx q[{i}],q[{size + j}],q[{2 * size + (i + j) % size}]" for i in range(size) for j in range(size))
 
 
 def random_gates(qubits: int, rng: Random, count: int = 0) -> Iterator[str]:

@@ -12,9 +12,7 @@ def load(path: str):
 
 
 def edges_of(platform: str) -> list[tuple[int, int]]:
-    return [
-        (edge["src"], edge["dst"]) for edge in json.loads(Path(platform).read_text())["topology"]["edges"]
-    ]
+    return [(edge["src"], edge["dst"]) for edge in json.loads(Path(platform).read_text())["topology"]["edges"]]
 
 
 def qiskit_map(circuit: str, platform: str) -> dict:
@@ -22,15 +20,10 @@ def qiskit_map(circuit: str, platform: str) -> dict:
 
     basis = ["cx", "rx", "ry", "rz", "measure", "reset", "if_else"]
     edges = [list(edge) for edge in edges_of(platform)]
-    mapped = transpile(
-        load(circuit), basis_gates=basis, coupling_map=edges, optimization_level=3, seed_transpiler=1
-    )
+    mapped = transpile(load(circuit), basis_gates=basis, coupling_map=edges, optimization_level=3, seed_transpiler=1)
 
     def cnots(block) -> int:
-        return sum(
-            (item.name == "cx") + sum(map(cnots, getattr(item.operation, "blocks", ())))
-            for item in block.data
-        )
+        return sum((item.name == "cx") + sum(map(cnots, getattr(item.operation, "blocks", ()))) for item in block.data)
 
     return {"two_qubit_gates": cnots(mapped), "depth": mapped.depth()}
 

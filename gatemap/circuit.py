@@ -209,9 +209,7 @@ class Circuit:
     def bit_count(self) -> int:
         return sum(register.size for register in self.bit_registers)
 
-    def diagnostic(
-        self, severity: Severity, line: int, code: str, message: str, hint: str = ""
-    ) -> Diagnostic:
+    def diagnostic(self, severity: Severity, line: int, code: str, message: str, hint: str = "") -> Diagnostic:
         if self.source is None or not line:
             return Diagnostic(severity, code, message, hint, self.source.name if self.source else "", line)
         offset, length = self.source.span_of_line(line)
@@ -222,9 +220,7 @@ class Circuit:
 
     def no_matrix(self, gate: Gate) -> GatemapError:
         message = f"gate {quote(gate.operator.name)} has no matrix"
-        return self.error(
-            gate.line, "no-matrix", message, "define it in a gate file, and pass that with --gates"
-        )
+        return self.error(gate.line, "no-matrix", message, "define it in a gate file, and pass that with --gates")
 
     def require_matrices(self) -> None:
         for instruction in self.instructions:

@@ -20,9 +20,7 @@ _TOKEN = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 # NaN and Infinity are not JSON, but Python writes them; the reader of the value says what is wrong.
-_WORDS = {"true": True, "false": False, "null": None} | {
-    word: float(word) for word in ("NaN", "Infinity", "-Infinity")
-}
+_WORDS = {"true": True, "false": False, "null": None} | {word: float(word) for word in ("NaN", "Infinity", "-Infinity")}
 
 
 class JsonObject(dict[str, Any]):

@@ -40,9 +40,7 @@ def parse_circuit(
     for_drawing: bool = False,
 ) -> Circuit:
     """Like `load_circuit`, from text."""
-    return languages.read(
-        Source(text), ReadOptions(gates, platform, include_dirs, inputs or {}, for_drawing), format
-    )
+    return languages.read(Source(text), ReadOptions(gates, platform, include_dirs, inputs or {}, for_drawing), format)
 
 
 def write_circuit(circuit: Circuit, format: str) -> Written:

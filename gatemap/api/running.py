@@ -49,18 +49,14 @@ def run(
         from gatemap.mapper.mapping import map_circuit
 
         # Mapping by the names, as OpenQL and the hardware go by them, is what lets a wrong entry show.
-        mapped = map_circuit(
-            circuit, platform, gates, seed=seed, effort=effort, mismatches="name", progress=progress
-        )
+        mapped = map_circuit(circuit, platform, gates, seed=seed, effort=effort, mismatches="name", progress=progress)
         qubits, diagnostics = [mapped.final_layout[qubit] for qubit in qubits], mapped.diagnostics
         circuit = mapped.circuit if gates is None else _with_matrices_of(gates, mapped.circuit)
     state = results.statevector(circuit, qubits) if statevector else None
     measured = with_measurements(circuit, qubits)
     diagnostics = diagnostics + measured.diagnostics[len(circuit.diagnostics) :]
     chances = results.probabilities(measured) if probabilities else None
-    return RunResult(
-        results.sample(measured, shots, seed, progress), shots, seed, diagnostics, chances, state
-    )
+    return RunResult(results.sample(measured, shots, seed, progress), shots, seed, diagnostics, chances, state)
 
 
 def _with_matrices_of(gates: "GateFile", circuit: Circuit) -> Circuit:
@@ -75,15 +71,11 @@ def _with_matrices_of(gates: "GateFile", circuit: Circuit) -> Circuit:
             entry = gates[named.name]
             kind = "unitary" if isinstance(action, Gate) else type(action).__name__.lower()
             if (entry.kind, entry.width, entry.parameters) != (kind, named.width, len(named.parameters)):
-                message = f"{quote(entry.name)} is mapped to {entry.describe()}, which does not fit the operands of its name"
+                message = f"{quote(entry.name)} is mapped to {entry.describe()}, which takes other operands"
                 raise gates.error(entry, "name-mismatch", message, "run gatemap check, and correct the entry")
             written[named] = entry.operator(named.parameters)
         operator = written[named]
-        action = (
-            action._replace(operator=operator)
-            if isinstance(action, Gate)
-            else action._replace(basis=operator)
-        )
+        action = action._replace(operator=operator) if isinstance(action, Gate) else action._replace(basis=operator)
         return under(condition_of(instruction), action)
 
     return replace(circuit, instructions=list(map(rebound, circuit.instructions)))

@@ -30,13 +30,10 @@ def verify(
     if platform is not None and (misfit := _misfit(mapped, Judge(platform, gates))):
         return Verdict("different", misfit)
     text = mapped.source.text if mapped.source else ""
-    remarks = {
-        f"{when}_layout": list(map(int, places.split(","))) for when, places in _LAYOUT_REMARK.findall(text)
-    }
+    remarks = {f"{when}_layout": list(map(int, places.split(","))) for when, places in _LAYOUT_REMARK.findall(text)}
     hints = {"bits": dict(_BIT_REMARK.findall(text))} | remarks | dict(report or {})
     initial, final = (
-        _layout(hints, key, source.qubit_count, report is not None)
-        for key in ("initial_layout", "final_layout")
+        _layout(hints, key, source.qubit_count, report is not None) for key in ("initial_layout", "final_layout")
     )
     if initial is None or final is None:
         initial = final = None
@@ -92,11 +89,7 @@ def _last_measurements(circuit: Circuit) -> dict[int, int]:
     """The qubit that each result bit is last measured from."""
     scratch = {bit for register, span in spans(circuit.bit_registers) if register.scratch for bit in span}
     actions = map(action_of, circuit.instructions)
-    return {
-        action.bit: action.qubit
-        for action in actions
-        if isinstance(action, Measure) and action.bit not in scratch
-    }
+    return {action.bit: action.qubit for action in actions if isinstance(action, Measure) and action.bit not in scratch}
 
 
 def _match_bits(
@@ -116,11 +109,7 @@ def _match_bits(
     if isinstance(renamed, dict) and all(str(renamed.get(old_names[bit])) in numbers for bit in ours):
         return {bit: numbers[renamed[old_names[bit]]] for bit in ours}
     sizes, new_sizes = ([register.size for register in c.bit_registers] for c in (source, mapped))
-    tied = (
-        bool(mapped.bit_registers)
-        and mapped.bit_registers[0].name == "b"
-        and all(b == q for b, q in theirs.items())
-    )
+    tied = bool(mapped.bit_registers) and mapped.bit_registers[0].name == "b" and all(b == q for b, q in theirs.items())
     if tied and final is not None and len(set(ours.values())) == len(ours):
         return {bit: final[qubit] for bit, qubit in ours.items()}
     if sizes == new_sizes[: len(sizes)]:

@@ -19,9 +19,7 @@ def full_controlled_matrices(gates: GateFile) -> Iterator[Diagnostic]:
         # An entry can only put its controls first, and a bare phase is no gate to control.
         is_phase = equivalent(matrix, identity(entry.targets - len(controls)))
         if controls and controls == list(range(len(controls))) and not is_phase:
-            better = Entry.of(
-                entry.name, "unitary", Operator(None, (), entry.controls + len(controls), matrix=matrix)
-            )
+            better = Entry.of(entry.name, "unitary", Operator(None, (), entry.controls + len(controls), matrix=matrix))
             message = (
                 f"the matrix of {quote(entry.name)} contains {plural(len(controls), 'control')},"
                 " so DQCsim will not see it as a controlled gate"

@@ -14,9 +14,7 @@ from gatemap.source import PathLike, Source, read_source
 # The platform layer is imported only when there is a platform: checking a gate file must start fast.
 
 
-def check_files(
-    *paths: PathLike, platform: PathLike | None = None, ignore: Collection[str] = ()
-) -> list[Diagnostic]:
+def check_files(*paths: PathLike, platform: PathLike | None = None, ignore: Collection[str] = ()) -> list[Diagnostic]:
     """Everything there is to say about these gate files or platforms. Faults in them do not raise."""
     for code in ignore:
         if code not in LINT_CODES:
@@ -80,8 +78,6 @@ def _check_document(document: Document, against: Document | None) -> Iterator[Di
         return
     yield from platform.diagnostics
     # What follows from an error is not reported again.
-    faulty = {d.gate for d in platform.diagnostics if d.severity == "error"} | (
-        broken if gates is not None else set()
-    )
+    faulty = {d.gate for d in platform.diagnostics if d.severity == "error"} | (broken if gates is not None else set())
     echoes = ("missing-entry", "missing-instruction", "unjudged-rule")
     yield from (d for d in platform_findings(platform, gates) if not (d.gate in faulty and d.code in echoes))

@@ -48,7 +48,12 @@ def undefined_gates(platform: Platform) -> Iterator[Diagnostic]:
             message = f"rule {quote(str(rule))} uses {quote(name)}, which the platform does not define"
             hint = did_you_mean(name, platform.names, "add it to the instructions")
             yield platform.diagnostic("warning", rule.span, "undefined-gate", message, hint, rule.name)
-        fixed = [o for item in (rule, *(rule.steps or ())) for o in item.operands if o.fixed]
+        fixed = [
+            o
+            for operands in (rule.operands, *(step.operands for step in rule.steps or ()))
+            for o in operands
+            if o.fixed
+        ]
         if absent := [operand for operand in fixed if operand.number >= platform.qubit_count]:
             message = f"rule {quote(str(rule))} names {absent[0]}, which does not exist"
             hint = f"the qubits are 0 to {platform.qubit_count - 1}"
@@ -86,9 +91,7 @@ def missing_gates(platform: Platform, gates: GateFile) -> Iterator[Diagnostic]:
     for entry in gates.values():
         if entry.name.strip().lower() not in used:
             message = f"the platform has no instruction or rule {quote(entry.name)}"
-            hint = did_you_mean(
-                entry.name, [name for name in platform.names if name not in gates], "remove the entry"
-            )
+            hint = did_you_mean(entry.name, [name for name in platform.names if name not in gates], "remove the entry")
             yield gates.diagnostic("warning", entry, "missing-instruction", message, hint)
 
 
@@ -98,10 +101,7 @@ def operand_disagreements(platform: Platform, gates: GateFile) -> Iterator[Diagn
             continue
         entry = gates[name]
         qubits, parameters = operand_counts(platform, name)
-        for stated, mine, noun in (
-            (qubits, entry.width, "qubit"),
-            (parameters, entry.parameters, "parameter"),
-        ):
+        for stated, mine, noun in ((qubits, entry.width, "qubit"), (parameters, entry.parameters, "parameter")):
             if stated and mine not in stated:
                 message = f"{quote(name)} takes {plural(mine, noun)} here, but {min(stated)} in the platform"
                 yield gates.diagnostic("warning", entry, "operand-count", message, "correct one of them")

@@ -26,9 +26,9 @@ def missing_for_universality(entries: list[Entry]) -> str | None:
     if len(group) > _LARGEST_POLYHEDRAL_GROUP and not _keeps_an_axis(rotations):
         return None
     # A wide gate can make up for the one-qubit gates, as controlled-S does for Clifford gates.
-    if all(op.width == 2 and is_clifford(op.full_matrix) for op in entangling):
-        if all(np.allclose(rotation, np.rint(rotation), atol=TOLERANCE) for rotation in rotations):
-            return "all are Clifford gates"
+    are_clifford = all(np.allclose(rotation, np.rint(rotation), atol=TOLERANCE) for rotation in rotations)
+    if are_clifford and all(op.width == 2 and is_clifford(op.full_matrix) for op in wide):
+        return "all are Clifford gates"
     keeps_z = all(abs(abs(rotation[2, 2]) - 1) < TOLERANCE for rotation in rotations)
     if keeps_z and all(np.count_nonzero(abs(op.matrix) > TOLERANCE) == len(op.matrix) for op in wide):
         return "none of them makes a superposition"

@@ -28,12 +28,8 @@ def _codes(_context: click.Context, _option: click.Parameter, values: tuple[str,
 @click.argument("files", nargs=-1, required=True, type=FILE)
 @platform_option()
 @click.option("--strict", is_flag=True, help="Fail on warnings too.")
-@click.option(
-    "--format", "style", type=click.Choice(["text", "json", "github"]), default="text", help="How to report."
-)
-@click.option(
-    "--ignore", multiple=True, metavar="CODE", callback=_codes, help="Switch off a rule. Can be repeated."
-)
+@click.option("--format", "style", type=click.Choice(["text", "json", "github"]), default="text", help="How to report.")
+@click.option("--ignore", multiple=True, metavar="CODE", callback=_codes, help="Switch off a rule. Can be repeated.")
 @click.option("-q", "--quiet", is_flag=True, help="Leave out the notes.")
 def command(
     files: tuple[str, ...], platform: str | None, strict: bool, style: str, ignore: list[str], quiet: bool
@@ -46,11 +42,7 @@ def command(
     """
     from gatemap.check.linter import check_files
 
-    found = [
-        d
-        for d in check_files(*files, platform=platform, ignore=ignore)
-        if not (quiet and d.severity == "note")
-    ]
+    found = [d for d in check_files(*files, platform=platform, ignore=ignore) if not (quiet and d.severity == "note")]
     counts = Counter(diagnostic.severity for diagnostic in found)
     if style == "json":
         print(json.dumps({"diagnostics": list(map(_as_json, found))}, indent=2))

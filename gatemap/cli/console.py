@@ -37,9 +37,7 @@ def refuse_to_overwrite(outputs: Iterable[str | None], inputs: Iterable[str | No
     for output in files if not force else ():
         for path in filter(None, inputs):
             if os.path.isfile(output) and os.path.isfile(path) and os.path.samefile(output, path):
-                raise click.UsageError(
-                    f"{printable(output)} is also an input; write elsewhere, or pass --force"
-                )
+                raise click.UsageError(f"{printable(output)} is also an input; write elsewhere, or pass --force")
 
 
 def deliver(text: str | bytes, out: str | None, others: Mapping[PathLike, str | bytes] | None = None) -> None:
@@ -116,9 +114,7 @@ def execute(command: click.Command, name: str) -> NoReturn:
         with suppress(OSError):
             tell(
                 error(
-                    "unwritable",
-                    f"cannot write the output: {problem.strerror}",
-                    "make room, and run it again",
+                    "unwritable", f"cannot write the output: {problem.strerror}", "make room, and run it again"
                 ).diagnostics
             )
     else:

@@ -17,13 +17,7 @@ from gatemap.cli.console import deliver, refuse_to_overwrite, tell
 @inputs.reading_options
 @inputs.force_option
 def command(
-    circuit: str,
-    to: str,
-    output: str | None,
-    gates: str | None,
-    platform: str | None,
-    force: bool,
-    **reading: Any,
+    circuit: str, to: str, output: str | None, gates: str | None, platform: str | None, force: bool, **reading: Any
 ) -> None:
     """Write a circuit in another language, or refuse if that would change its meaning.
 
@@ -35,8 +29,6 @@ def command(
 
     refuse_to_overwrite([output], [circuit, gates, platform], force)
     gate_file = inputs.open_gates(gates, warn_of_names=True)
-    written = write_circuit(
-        inputs.open_circuit(circuit, gate_file, inputs.open_platform(platform), **reading), to
-    )
+    written = write_circuit(inputs.open_circuit(circuit, gate_file, inputs.open_platform(platform), **reading), to)
     tell(written.diagnostics)
     deliver(written.text, output)

@@ -34,11 +34,7 @@ def install() -> None:
 
 
 @command.command(
-    context_settings={
-        "ignore_unknown_options": True,
-        "allow_interspersed_args": False,
-        "help_option_names": ["--help"],
-    }
+    context_settings={"ignore_unknown_options": True, "allow_interspersed_args": False, "help_option_names": ["--help"]}
 )
 @click.argument("args", nargs=-1, type=click.UNPROCESSED)
 def run(args: tuple[str, ...]) -> None:
@@ -56,12 +52,7 @@ def run(args: tuple[str, ...]) -> None:
     environment, words = installation.environment(program), list(args)
     for index, word in enumerate(words):
         # DQCsim tries a plugin's name as a path first, and a clone of this project has a folder of that name.
-        if (
-            word == "gatemap"
-            and os.path.isdir(word)
-            and index
-            and words[index - 1] not in ("-n", "--name", "--work")
-        ):
+        if word == "gatemap" and os.path.isdir(word) and index and words[index - 1] not in ("-n", "--name", "--work"):
             words[index] = shutil.which("dqcsbegatemap", path=environment["PATH"]) or word
     try:
         os.execve(program, ["dqcsim", *words], environment)

@@ -41,17 +41,10 @@ def split_pairs(_context: click.Context, _option: click.Parameter, pairs: Sequen
 def reading_options(function: F) -> F:
     """Adds `format`, `include_dirs` and `inputs`, to pass on to `open_circuit`."""
     options = (
-        click.option(
-            "--from", "format", type=FORMAT, help="The circuit's language, if its content does not tell."
-        ),
+        click.option("--from", "format", type=FORMAT, help="The circuit's language, if its content does not tell."),
         include_option,
         click.option(
-            "--param",
-            "inputs",
-            multiple=True,
-            metavar="NAME=VALUE",
-            callback=split_pairs,
-            help="An OpenQASM 3 input.",
+            "--param", "inputs", multiple=True, metavar="NAME=VALUE", callback=split_pairs, help="An OpenQASM 3 input."
         ),
     )
     for option in options:
@@ -79,9 +72,7 @@ def open_platform(path: str | None) -> "Platform | None":
     return load_platform(path)
 
 
-def open_circuit(
-    path: str, gates: "GateFile | None", platform: "Platform | None", **reading: Any
-) -> "Circuit":
+def open_circuit(path: str, gates: "GateFile | None", platform: "Platform | None", **reading: Any) -> "Circuit":
     from gatemap.api.circuits import load_circuit
 
     circuit = load_circuit(path, gates=gates, platform=platform, **reading)

@@ -26,19 +26,11 @@ def _layout(_context: click.Context, _option: click.Parameter, text: str | None)
 @click.option("--to", type=inputs.FORMAT, default="cqasm1", show_default=True, help="The language to write.")
 @inputs.output_option
 @click.option("--report", type=inputs.FILE, help="Write the layouts and figures to this JSON file.")
-@click.option(
-    "--seed", type=int, default=0, show_default=True, help="The same seed and effort give the same result."
-)
+@click.option("--seed", type=int, default=0, show_default=True, help="The same seed and effort give the same result.")
 @click.option("--layout", callback=_layout, metavar="0,1,2", help="Pin each program qubit to a physical one.")
+@click.option("--effort", type=click.IntRange(0, 5), help="Time against quality.  [default: 3, or 1 without Numba]")
 @click.option(
-    "--effort", type=click.IntRange(0, 5), help="Time against quality.  [default: 3, or 1 without Numba]"
-)
-@click.option(
-    "--router",
-    type=click.Choice(["gatemap", "openql"]),
-    default="gatemap",
-    show_default=True,
-    help="Who routes.",
+    "--router", type=click.Choice(["gatemap", "openql"]), default="gatemap", show_default=True, help="Who routes."
 )
 @click.option(
     "--router-option",
@@ -80,12 +72,10 @@ def command(
         )  # fmt: skip
         written = write_circuit(mapped.circuit, to)
     tell(mapped.diagnostics + written.diagnostics)
-    figures = mapped.report() | {"bits": written.bits}
+    figures: dict[str, Any] = mapped.report() | {"bits": written.bits}
     others: dict[PathLike, str | bytes] = {}
     if report:
-        others[report] = (
-            "{" + ",".join(f"\n  {json.dumps(k)}: {json.dumps(v)}" for k, v in figures.items()) + "\n}\n"
-        )
+        others[report] = "{" + ",".join(f"\n  {json.dumps(k)}: {json.dumps(v)}" for k, v in figures.items()) + "\n}\n"
     if draw:
         from gatemap.draw.pictures import render
 

@@ -25,9 +25,7 @@ if TYPE_CHECKING:
 @click.option("--update", type=FILE, help="Add the new gates to this gate file, and keep all that is in it.")
 @force_option
 @click.version_option(__version__, prog_name="platform2gates")
-def command(
-    platform_path: str, out: str | None, strict: bool, explain: bool, update: str | None, force: bool
-) -> None:
+def command(platform_path: str, out: str | None, strict: bool, explain: bool, update: str | None, force: bool) -> None:
     """Derive a gate file from an OpenQL platform, and write it to OUT or stdout.
 
     \b
@@ -75,10 +73,7 @@ def _report(platform: "Platform", findings: "list[Finding]", explain: bool) -> N
             not_gates.setdefault(finding.evidence, []).append(finding.name)
         if explain and finding.entry:
             line = platform.source.line_of(finding.span[0])
-            print(
-                printable(f"{platform.source.name}:{line}: {finding.name}: {finding.evidence}"),
-                file=sys.stderr,
-            )
+            print(printable(f"{platform.source.name}:{line}: {finding.name}: {finding.evidence}"), file=sys.stderr)
     for reason, names in not_gates.items():
         print(printable(f"left out, as no gate ({reason}): {', '.join(names)}"), file=sys.stderr)
 

@@ -23,9 +23,7 @@ if TYPE_CHECKING:
 @click.option("--probabilities", is_flag=True, help="Give the exact chance of each outcome.")
 @click.option("--statevector", is_flag=True, help="Give the state before the final measurements.")
 @click.option("--histogram", type=inputs.FILE, help="Draw the outcomes into this .svg, .png or .pdf file.")
-@click.option(
-    "--effort", type=click.IntRange(0, 5), default=1, show_default=True, help="The effort of mapping."
-)
+@click.option("--effort", type=click.IntRange(0, 5), default=1, show_default=True, help="The effort of mapping.")
 @inputs.reading_options
 @inputs.force_option
 def command(
@@ -45,10 +43,7 @@ def command(
     picture_format = inputs.picture_format(histogram)
     if histogram and picture_format in ("tex", "txt"):
         raise click.UsageError("the name of a histogram must end in .svg, .png or .pdf")
-    device, gate_file = (
-        inputs.open_platform(platform),
-        inputs.open_gates(gates, warn_of_names=platform is None),
-    )
+    device, gate_file = (inputs.open_platform(platform), inputs.open_gates(gates, warn_of_names=platform is None))
     source = inputs.open_circuit(circuit, gate_file, device, **reading)
     with progress_line() as progress, killed_by_ctrl_c():
         result = run(
@@ -57,9 +52,7 @@ def command(
         )  # fmt: skip
     tell(result.diagnostics)
     shown = result.probabilities or result.counts
-    pictures: dict[PathLike, str | bytes] = (
-        {histogram: histogram_picture(shown, picture_format)} if histogram else {}
-    )
+    pictures: dict[PathLike, str | bytes] = {histogram: histogram_picture(shown, picture_format)} if histogram else {}
     if as_json:
         text = _as_json(result)
     else:
@@ -82,6 +75,4 @@ def _amplitudes(result: "RunResult") -> str:
     assert state is not None
     width = max(len(state).bit_length() - 1, 1)
     rounded = state.round(9) + 0.0
-    return "".join(
-        f"|{i:0{width}b}>  {rounded[i].real:+.9f} {rounded[i].imag:+.9f}i\n" for i in rounded.nonzero()[0]
-    )
+    return "".join(f"|{i:0{width}b}>  {rounded[i].real:+.9f} {rounded[i].imag:+.9f}i\n" for i in rounded.nonzero()[0])

@@ -28,9 +28,7 @@ def command(gates: str, as_json: bool) -> None:
             for e in entries
         }
         print(
-            "{"
-            + ",".join(f"\n  {json.dumps(name)}: {json.dumps(value)}" for name, value in described.items())
-            + "\n}"
+            "{" + ",".join(f"\n  {json.dumps(name)}: {json.dumps(value)}" for name, value in described.items()) + "\n}"
         )
         return
     rows = [("name", "gate", "controls", "targets", "submatrix or basis")]

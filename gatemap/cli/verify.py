@@ -38,11 +38,9 @@ def command(
     result = inputs.open_circuit(mapped, gate_file, device, include_dirs=reading["include_dirs"])
     document = parse_json(read_source(report, limits.JSON_BYTES)) if report else None
     if document and not isinstance(document.root, dict):
-        raise document.source.error(
-            0, "wrong-file", "a report is a JSON object", "pass what map --report wrote"
-        )
+        raise document.source.error(0, "wrong-file", "a report is a JSON object", "pass what map --report wrote")
     with killed_by_ctrl_c():
-        verdict = verify(source, result, device, gate_file, document and document.root)
+        verdict = verify(source, result, device, gate_file, document.root if document else None)
     word, status = _OUTCOMES[verdict.result]
     print(printable(f"{word}: {verdict.reason}"))
     raise click.exceptions.Exit(status)

@@ -31,9 +31,7 @@ class Backend(Plugin):
         gate, state = read_gate(self.api, handle), self.qubits
         if gate.kind == "custom":
             raise error(
-                "custom-gate",
-                f"the backend does not know the custom gate {quote(gate.name)}",
-                "send it as a unitary",
+                "custom-gate", f"the backend does not know the custom gate {quote(gate.name)}", "send it as a unitary"
             )
         entries = np.frombuffer(gate.matrix, complex)
         matrix = entries.reshape(math.isqrt(len(entries)), -1)

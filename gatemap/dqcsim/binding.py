@@ -20,7 +20,7 @@ from gatemap.diagnostics import error
 from gatemap.dqcsim.installation import library_candidates
 
 # Each letter is a C type. In a result, H fails as 0, P as NULL, and the signed types as -1.
-_TYPES = {
+_TYPES: dict[str, Any] = {
     "H": c_ulonglong, "U": c_ulonglong, "I": c_int, "N": c_ssize_t, "C": c_longlong, "Z": c_size_t,
     "L": c_uint32, "S": c_char_p, "P": c_void_p, "D": c_double, "V": None,
 }  # fmt: skip
@@ -85,9 +85,7 @@ class Api:
     def set_callback(self, definition: int, name: str, function: Callable[..., int]) -> object:
         """Returns an object that must stay alive for as long as the plugin runs."""
         result, arguments = CALLBACKS[name].split(":")
-        callback = CFUNCTYPE(_TYPES[result], c_void_p, c_void_p, *(_TYPES[letter] for letter in arguments))(
-            function
-        )  # type: ignore[arg-type]
+        callback = CFUNCTYPE(_TYPES[result], c_void_p, c_void_p, *(_TYPES[letter] for letter in arguments))(function)
         self.declare(f"pdef_set_{name}_cb", "I:HPPP")
         getattr(self, f"pdef_set_{name}_cb")(definition, callback, None, None)
         return callback
@@ -100,12 +98,6 @@ def _load() -> ctypes.CDLL:
         except OSError:
             continue
         if not hasattr(library, "dqcs_gate_new_prep"):
-            raise error(
-                "dqcsim",
-                f"{candidate} is too old for gatemap",
-                "use DQCsim 0.4.1: run gatemap dqcsim install",
-            )
+            raise error("dqcsim", f"{candidate} is too old for gatemap", "use DQCsim 0.4.1: run gatemap dqcsim install")
         return library
-    raise error(
-        "dqcsim", "cannot find libdqcsim", "run gatemap dqcsim install, or set GATEMAP_DQCSIM_LIBRARY"
-    )
+    raise error("dqcsim", "cannot find libdqcsim", "run gatemap dqcsim install, or set GATEMAP_DQCSIM_LIBRARY")

@@ -22,20 +22,14 @@ class Frontend(Plugin):
             if command.interface != "qasm":
                 continue
             if _OPERATIONS.get(command.operation) != len(command.arguments):
-                hint = did_you_mean(
-                    command.operation, _OPERATIONS.keys() - {command.operation}, "see docs/dqcsim.md"
-                )
+                hint = did_you_mean(command.operation, _OPERATIONS.keys() - {command.operation}, "see docs/dqcsim.md")
                 raise error(
-                    "command",
-                    f"{quote('qasm.' + command.operation)} with these arguments is not a command",
-                    hint,
+                    "command", f"{quote('qasm.' + command.operation)} with these arguments is not a command", hint
                 )
             given[command.operation].append(command.arguments)
         paths = [*sys.argv[1:-1], *(path for (path,) in given["circuit"])]
         if not paths:
-            raise error(
-                "command", "the frontend has no circuit", "name a .qasm file, or pass -i qasm.circuit.PATH"
-            )
+            raise error("command", "the frontend has no circuit", "name a .qasm file, or pass -i qasm.circuit.PATH")
         gates = None
         if given["gates"]:
             from gatemap.gatefile.load import load_gates
@@ -43,7 +37,7 @@ class Frontend(Plugin):
 
             gates = load_gates(given["gates"][-1][0])
             self.tell(name_mismatches(gates))
-        folders, inputs = [folder for (folder,) in given["include"]], dict(map(tuple, given["param"]))
+        folders, inputs = [folder for (folder,) in given["include"]], {pair[0]: pair[1] for pair in given["param"]}
         circuit = load_circuit(paths[-1], gates=gates, include_dirs=folders, inputs=inputs)
         circuit.require_matrices()
         self.circuit = with_measurements(circuit, result_qubits(circuit))
@@ -66,6 +60,4 @@ class Frontend(Plugin):
         self.synchronize()
         names = [register.name for register, _ in spans(circuit.bit_registers) if not register.scratch]
         registers = dict(zip(names, reversed(key.split()), strict=True))
-        return json_data(
-            self.api, {"bits": key, "registers": registers, "counts": dict(sorted(counts.items()))}
-        )
+        return json_data(self.api, {"bits": key, "registers": registers, "counts": dict(sorted(counts.items()))})

@@ -15,15 +15,15 @@ PACKAGES = ("dqcsim==0.4.1", "dqcsim-qx==0.0.5", "dqcsim-cqasm==0.0.3")
 _PROGRAMS = ("dqcsim", "dqcsbeqx", "dqcsfecq")
 _LIBRARY_NAMES = ("libdqcsim.so", "libdqcsim.dylib")
 # The wheels are tagged for old Pythons, but the programs and the library inside need no Python at all.
-_PIP_OPTIONS = "--no-deps --only-binary=:all: --python-version 3.8 --platform manylinux2014_x86_64 --platform manylinux2010_x86_64"
+_PIP_OPTIONS = (
+    "--no-deps --only-binary=:all: --python-version 3.8 --platform manylinux2014_x86_64 --platform manylinux2010_x86_64"
+)
 
 
 def user_folder() -> Path:
     if chosen := os.environ.get("GATEMAP_DQCSIM_HOME"):
         return Path(chosen).absolute()
-    return (
-        Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share") / "gatemap" / "dqcsim-0.4.1"
-    )
+    return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share") / "gatemap" / "dqcsim-0.4.1"
 
 
 def _library_in(prefix: Path) -> Path | None:
@@ -52,15 +52,9 @@ def library_candidates() -> Iterator[str]:
     host = Path(f"/proc/{os.getppid()}")
     programs = [find_program()]
     with suppress(OSError):
-        yield from dict.fromkeys(
-            re.findall(r"(/.*/libdqcsim[^/\n]*\.so)$", (host / "maps").read_text(), re.MULTILINE)
-        )
+        yield from dict.fromkeys(re.findall(r"(/.*/libdqcsim[^/\n]*\.so)$", (host / "maps").read_text(), re.MULTILINE))
         programs.insert(0, (host / "exe").readlink())
-    prefixes = [
-        *(program.resolve().parent.parent for program in programs if program),
-        Path(sys.prefix),
-        user_folder(),
-    ]
+    prefixes = [*(program.resolve().parent.parent for program in programs if program), Path(sys.prefix), user_folder()]
     yield from (str(path) for path in map(_library_in, prefixes) if path)
     yield from _LIBRARY_NAMES
 
@@ -71,11 +65,7 @@ def environment(program: Path) -> dict[str, str]:
     ours = [Path(sys.executable).parent, Path(sys.argv[0]).absolute().parent]
     # Ours go first, so that they replace an installed dqcsim-openql-mapper.
     folders = {
-        "PATH": [
-            *(f for f in ours if (f / "dqcsbegatemap").exists()),
-            program.parent,
-            *(p / "bin" for p in prefixes),
-        ],
+        "PATH": [*(f for f in ours if (f / "dqcsbegatemap").exists()), program.parent, *(p / "bin" for p in prefixes)],
         "LD_LIBRARY_PATH": [library.parent for library in map(_library_in, prefixes) if library],
     }
     return dict(os.environ) | {
@@ -95,15 +85,11 @@ def install() -> tuple[Path, bool]:
     if (sys.platform, platform.machine()) != ("linux", "x86_64"):
         message = f"DQCsim has binaries for Linux on x86-64, and none for {platform.system()} on {platform.machine()}"
         raise error(
-            "dqcsim",
-            message,
-            "build it from source and put it on the path; the rest of gatemap works without it",
+            "dqcsim", message, "build it from source and put it on the path; the rest of gatemap works without it"
         )
     if folder.exists() and any(folder.iterdir()):
         raise error(
-            "dqcsim",
-            f"{folder} holds something else than a whole DQCsim",
-            "remove it, or set GATEMAP_DQCSIM_HOME",
+            "dqcsim", f"{folder} holds something else than a whole DQCsim", "remove it, or set GATEMAP_DQCSIM_HOME"
         )
     folder.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=f".{folder.name}-", dir=folder.parent) as scratch:
@@ -119,15 +105,11 @@ def install() -> tuple[Path, bool]:
             *_PIP_OPTIONS.split(),
             *PACKAGES,
         ]
-        done = subprocess.run(
-            command, capture_output=True, text=True, env=os.environ | {"PIP_USER": "0"}, check=False
-        )
+        done = subprocess.run(command, capture_output=True, text=True, env=os.environ | {"PIP_USER": "0"}, check=False)
         if done.returncode or not is_complete(staged):
             reason = (done.stderr.strip().splitlines() or ["it gave no reason"])[-1]
             raise error(
-                "dqcsim",
-                f"pip could not install DQCsim: {reason}",
-                "check the network, and that this Python has pip",
+                "dqcsim", f"pip could not install DQCsim: {reason}", "check the network, and that this Python has pip"
             )
         try:
             staged.rename(folder)

@@ -42,8 +42,7 @@ def serve(role: int, name: str, plugin_class: str, callbacks: str) -> NoReturn:
         session = _Session(api, plugin_class)
         definition = api.pdef_new(role, name.encode(), b"gatemap", __version__.encode())
         alive = [
-            api.set_callback(definition, event, session.handler(event))
-            for event in ("initialize", *callbacks.split())
+            api.set_callback(definition, event, session.handler(event)) for event in ("initialize", *callbacks.split())
         ]
         api.plugin_run(definition, os.fsencode(sys.argv[-1]))
         alive.clear()
@@ -84,13 +83,9 @@ class _Session:
                 return getattr(self.plugin, event)(*arguments) or 0
             except BaseException as problem:
                 known = isinstance(problem, GatemapError | DqcsimError)
-                message = self.watchdog.reason or (
-                    str(problem) if known else f"{type(problem).__name__}: {problem}"
-                )
-                if (
-                    not event.endswith("_arb")
-                    or isinstance(problem, GatemapError)
-                    and problem.diagnostics[0].code != "command"
+                message = self.watchdog.reason or (str(problem) if known else f"{type(problem).__name__}: {problem}")
+                if not event.endswith("_arb") or (
+                    isinstance(problem, GatemapError) and problem.diagnostics[0].code != "command"
                 ):
                     self.failure = message
                 self.api.error_set(message.replace("\0", "").encode(errors="replace"))

@@ -112,7 +112,6 @@ def read_gate(api: Api, handle: int) -> StreamGate:
 def gate_handle(api: Api, gate: StreamGate) -> int:
     width = ((len(gate.matrix) // _BYTES_PER_ENTRY).bit_length() - 1) // 2
     matrix = api.mat_new(width, gate.matrix) if gate.matrix else 0
-    handle: int
     if gate.kind == "unitary":
         handle = api.gate_new_unitary(
             qubit_set(api, gate.targets), qubit_set(api, gate.controls) if gate.controls else 0, matrix
@@ -128,4 +127,4 @@ def gate_handle(api: Api, gate: StreamGate) -> int:
         api.arb_cbor_set(handle, gate.data.cbor, len(gate.data.cbor))
         for argument in gate.data.arguments:
             api.arb_push_raw(handle, argument, len(argument))
-    return handle
+    return int(handle)

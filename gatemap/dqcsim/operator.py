@@ -24,25 +24,15 @@ class MapOperator(Plugin):
     def initialize(self, commands: int) -> None:
         self.settings = settings = read_settings(read_commands(self.api, commands))
         for name in settings.ignored:
-            self.log(
-                "warning",
-                f"the option {name} has no meaning for the {settings.router} router, and is ignored",
-            )
-        platform, gates = (
-            load_platform(settings.platform),
-            load_gates(settings.gates) if settings.gates else None,
-        )
+            self.log("warning", f"the option {name} has no meaning for the {settings.router} router, and is ignored")
+        platform, gates = (load_platform(settings.platform), load_gates(settings.gates) if settings.gates else None)
         # Downstream sees only matrices, so the gate file has the last word here.
         target, warnings = prepare_target(platform, gates, "file")
         self.tell([*(gates.diagnostics if gates else ()), *warnings])
         self.foreign = OpenQLRouter(settings.router_options) if settings.router == "openql" else None
-        self.mapper = Mapper(
-            target, settings.effort, self.api.plugin_random_u64(self.state), foreign=self.foreign
-        )
+        self.mapper = Mapper(target, settings.effort, self.api.plugin_random_u64(self.state), foreign=self.foreign)
         self.slots = Slots(platform.qubit_count)
-        self.queue = Queue(
-            target.gates, self.slots, names_single_gates=not self.mapper.lowering.is_continuous
-        )
+        self.queue = Queue(target.gates, self.slots, names_single_gates=not self.mapper.lowering.is_continuous)
         self.tally, self.swaps = Tally(platform), 0
         self.references = self.allocate_downstream(platform.qubit_count)
         self.synchronize()
@@ -53,8 +43,7 @@ class MapOperator(Plugin):
         if self.api.cq_len(commands) and not self.warned_of_allocation_data:
             self.warned_of_allocation_data = True
             self.log(
-                "warning",
-                "commands attached to an allocation are dropped: all physical qubits exist from the start",
+                "warning", "commands attached to an allocation are dropped: all physical qubits exist from the start"
             )
         for reference in take_qubits(self.api, qubits, delete=False):
             if self.slots.allocate(reference):
@@ -93,9 +82,7 @@ class MapOperator(Plugin):
         self.flush()
         command = read_command(self.api, handle)
         if command.interface == INTERFACE and command.operation != "summary":
-            raise error(
-                "command", f"unknown command {quote(f'{INTERFACE}.{command.operation}')}", 'use "summary"'
-            )
+            raise error("command", f"unknown command {quote(f'{INTERFACE}.{command.operation}')}", 'use "summary"')
         return json_data(self.api, self.summary()) if command.interface == INTERFACE else None
 
     def forward(self, handle: int) -> int:
@@ -110,19 +97,14 @@ class MapOperator(Plugin):
         self.flush()
         self.log(
             "info",
-            "summary: "
-            + ", ".join(f"{count} {name.replace('_', ' ')}" for name, count in self.summary().items()),
+            "summary: " + ", ".join(f"{count} {name.replace('_', ' ')}" for name, count in self.summary().items()),
         )
         if self.foreign:
             self.foreign.close()
 
     def summary(self) -> dict[str, int]:
         tally = self.tally
-        figures = {
-            "gates_in": self.queue.received,
-            "gates_out": tally.gates,
-            "two_qubit_gates": tally.two_qubit_gates,
-        }
+        figures = {"gates_in": self.queue.received, "gates_out": tally.gates, "two_qubit_gates": tally.two_qubit_gates}
         return figures | {"swaps": self.swaps, "depth": tally.depth}
 
     def bound_queue(self) -> None:
@@ -138,14 +120,10 @@ class MapOperator(Plugin):
         if circuit.qubit_count:
             is_free = self.settings.free_placement and not self.tally.gates
             try:
-                block = self.mapper.map_block(
-                    circuit, circuit.qubit_count, None if is_free else self.slots.layout
-                )
+                block = self.mapper.map_block(circuit, circuit.qubit_count, None if is_free else self.slots.layout)
             except GatemapError as problem:
                 found = problem.diagnostics[0]
-                raise error(
-                    found.code, f"gate {found.line} of the stream: {found.message}", found.hint
-                ) from None
+                raise error(found.code, f"gate {found.line} of the stream: {found.message}", found.hint) from None
             instructions, self.slots.layout = block.draft.instructions, block.draft.homes
             self.swaps += block.routed.swaps
             self.tally.add(instructions)
@@ -184,7 +162,7 @@ class _Delivery:
             self.results[bit] = self.operator.api.plugin_get_measurement(self.operator.state, qubit)
         self.due.clear()
 
-    def send_stretch(self, stretch: list[Instruction], marker: Marker) -> None:
+    def send_stretch(self, stretch: Sequence[Instruction], marker: Marker) -> None:
         gate, references = marker.gate, self.operator.references
         if gate and gate.kind == "custom" and not stretch:
             self.operator.send(gate)
@@ -211,14 +189,9 @@ class _Delivery:
 
 
 def _carriers(stretch: Sequence[Instruction], marker: Marker) -> list[int]:
-    """Which of the instructions that a gate became carry its data: each measurement or prep, or the last widest gate."""
+    """Which of a gate's instructions carry its data: each measurement or prep, or else the last widest gate."""
     if marker.gate is None or not stretch:
         return []
     if marker.gate.kind != "unitary":
         return [index for index, item in enumerate(stretch) if not isinstance(action_of(item), Gate)]
-    return [
-        max(
-            range(len(stretch)),
-            key=lambda index: (stretch[index].line > 0, len(stretch[index].qubits), index),
-        )
-    ]
+    return [max(range(len(stretch)), key=lambda index: (stretch[index].line > 0, len(stretch[index].qubits), index))]

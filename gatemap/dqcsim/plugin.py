@@ -61,9 +61,7 @@ class Plugin:
             raise
 
     def _ping(self) -> None:
-        self.api.handle_delete(
-            self.api.plugin_arb(self.state, self.api.cmd_new(SYNC_INTERFACE.encode(), b"wait"))
-        )
+        self.api.handle_delete(self.api.plugin_arb(self.state, self.api.cmd_new(SYNC_INTERFACE.encode(), b"wait")))
 
     def outcome(self, qubit: int) -> int:
         """The result of the last measurement of a downstream qubit."""
@@ -100,9 +98,7 @@ class Player:
         if isinstance(action, Gate):
             split = action.operator.controls
             self._plugin.send(
-                StreamGate(
-                    "unitary", qubits[split:], qubits[:split], action.operator.matrix.tobytes(), data=data
-                )
+                StreamGate("unitary", qubits[split:], qubits[:split], action.operator.matrix.tobytes(), data=data)
             )
         elif isinstance(action, Prep):
             self._plugin.send(StreamGate("prep", qubits, (), action.basis.matrix.tobytes(), data=data))

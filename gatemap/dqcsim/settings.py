@@ -26,39 +26,28 @@ class Settings:
 
 
 def read_settings(commands: Iterable[Command]) -> Settings:
-    paths = {
-        name: os.environ.get(f"DQCSIM_OPENQL_{name.upper()}", "") for name in ("hardware_config", "gatemap")
-    }
+    paths = {name: os.environ.get(f"DQCSIM_OPENQL_{name.upper()}", "") for name in ("hardware_config", "gatemap")}
     options: dict[str, str] = {}
     for interface, operation, arguments in commands:
         if interface != INTERFACE:
             continue
         if operation not in _ARGUMENT_COUNTS:
-            hint = did_you_mean(
-                operation, _ARGUMENT_COUNTS, "the commands are hardware_config, gatemap and option"
-            )
+            hint = did_you_mean(operation, _ARGUMENT_COUNTS, "the commands are hardware_config, gatemap and option")
             raise error("command", f"unknown command {quote(f'{INTERFACE}.{operation}')}", hint)
         if len(arguments) != _ARGUMENT_COUNTS[operation]:
-            message = (
-                f"{INTERFACE}.{operation} takes {_ARGUMENT_COUNTS[operation]} arguments, not {len(arguments)}"
-            )
+            message = f"{INTERFACE}.{operation} takes {_ARGUMENT_COUNTS[operation]} arguments, not {len(arguments)}"
             raise error(
-                "command",
-                message.replace("1 arguments", "1 argument"),
-                "in an argument, write _ as __ and , as _,",
+                "command", message.replace("1 arguments", "1 argument"), "in an argument, write _ as __ and , as _,"
             )
         if operation == "option":
-            options[arguments[0]] = checked_value(*arguments, also=_OWN_OPTIONS)
+            options[arguments[0]] = checked_value(arguments[0], arguments[1], _OWN_OPTIONS)
         else:
             paths[operation] = arguments[0]
     if not paths["hardware_config"]:
         hint = f"pass {INTERFACE}.hardware_config, or set DQCSIM_OPENQL_HARDWARE_CONFIG"
         raise error("command", "the operator has no platform", hint)
     settings = Settings(paths["hardware_config"], paths["gatemap"], options.pop("router", "gatemap"))
-    settings.effort, settings.free_placement = (
-        int(options.pop("effort", 0)),
-        options.pop("placement", "") == "free",
-    )
+    settings.effort, settings.free_placement = (int(options.pop("effort", 0)), options.pop("placement", "") == "free")
     for name, value in options.items():
         if settings.router == "openql" and (name == TIME_LIMIT or translate(name, value)):
             settings.router_options[name] = value

@@ -12,6 +12,7 @@ from gatemap.dqcsim.messages import StreamGate
 from gatemap.gatefile.entry import MatrixGate
 from gatemap.gatefile.gatefile import GateFile
 from gatemap.gates.matrices import nearest_unitary
+from gatemap.gates.naming import Kind
 from gatemap.gates.operator import Operator, Step
 from gatemap.gates.recognition import canonical
 
@@ -37,9 +38,7 @@ class Slots:
     def allocate(self, reference: int) -> bool:
         """Hand out the lowest free physical qubit. Returns whether it was used before."""
         if len(self.of) == self.physical_count:
-            message = (
-                f"upstream needs more than the platform's {plural(self.physical_count, 'qubit')} at once"
-            )
+            message = f"upstream needs more than the platform's {plural(self.physical_count, 'qubit')} at once"
             raise error("too-many-qubits", message, "free some first, or use a larger platform")
         taken = set(self.layout)
         unused = next(qubit for qubit in range(len(taken) + 1) if qubit not in taken)
@@ -83,9 +82,7 @@ class Queue:
         """Measurement i of the gate goes to bit i, so the queue is taken after each gate that measures."""
         self.received += 1
         slots, line = self._slots.of, self.received
-        qubits = tuple(
-            [slots[reference] for reference in dict.fromkeys(gate.controls + gate.targets + gate.measures)]
-        )
+        qubits = tuple([slots[reference] for reference in dict.fromkeys(gate.controls + gate.targets + gate.measures)])
         is_special = gate.data is not None or gate.kind == "custom"
         if is_special:
             self.mark(Marker(gate=gate))
@@ -100,9 +97,7 @@ class Queue:
             elif gate.kind == "prep":
                 self._instructions += (Prep(qubit, operator, line) for qubit in qubits)
             else:
-                self._instructions += (
-                    Measure(qubit, bit, operator, line) for bit, qubit in enumerate(qubits)
-                )
+                self._instructions += (Measure(qubit, bit, operator, line) for bit, qubit in enumerate(qubits))
                 self._bit_count = len(qubits)
         if is_special:
             self.mark(Marker())
@@ -137,7 +132,7 @@ class Queue:
         if gate.kind == "unitary" and len(operands) == 1 and not self._names_single_gates:
             # The mapper will make it from the platform's rotations anyway.
             return Operator(matrix=nearest_unitary(matrix)), operands
-        kind = "measure" if gate.kind == "measure" else "prep" if gate.kind == "prep" else "unitary"
+        kind: Kind = "measure" if gate.kind == "measure" else "prep" if gate.kind == "prep" else "unitary"
         named = self._gates.detect(MatrixGate(kind, operands[controls:], operands[:controls], matrix))
         if named is None:
             return canonical(Operator(None, (), controls, matrix=nearest_unitary(matrix))), operands

@@ -36,9 +36,7 @@ class Watchdog:
             time.sleep(_POLL_SECONDS)
             now, progress = time.monotonic(), self._progress()
             is_full = any(
-                not _events(channel) & (select.POLLOUT | select.POLLHUP)
-                for channel in channels
-                if channel not in ours
+                not _events(channel) & (select.POLLOUT | select.POLLHUP) for channel in channels if channel not in ours
             )
             if progress != stuck_at or progress % 2 or not is_full:
                 stuck_at, stuck_since = progress, now

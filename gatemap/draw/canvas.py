@@ -35,9 +35,7 @@ def _measure(text: str, size: float, is_maths: bool) -> float | None:
         with warnings.catch_warnings(action="ignore"):
             font = FontProperties(size=size, **_FONT)  # type: ignore[arg-type]
             return float(
-                text_to_path.get_text_width_height_descent(f"${text}$" if is_maths else text, font, is_maths)[
-                    0
-                ]
+                text_to_path.get_text_width_height_descent(f"${text}$" if is_maths else text, font, is_maths)[0]
             )
     except ValueError:
         return None
@@ -73,9 +71,7 @@ class Canvas:
     def polygon(self, *points: Point, fill: str = SHADE, edge: str = INK) -> None:
         self.axes.add_artist(Polygon(points, facecolor=fill, edgecolor=edge, linewidth=0.9, zorder=2))
 
-    def box(
-        self, left: float, top: float, right: float, bottom: float, fill: str = SHADE, edge: str = INK
-    ) -> None:
+    def box(self, left: float, top: float, right: float, bottom: float, fill: str = SHADE, edge: str = INK) -> None:
         self.polygon((left, top), (right, top), (right, bottom), (left, bottom), fill=fill, edge=edge)
 
     def circle(self, centre: Point, radius: float, fill: str = INK) -> None:
@@ -90,26 +86,13 @@ class Canvas:
             left = x - width / 2 + _CELL_GAP / 2 * brackets
             for cell, room in zip(row, columns, strict=False):
                 baseline = y - height / 2 + (r + 0.74) * size * _ROW_HEIGHT
-                style: dict[str, Any] = {
-                    "size": size,
-                    "color": colour,
-                    "ha": "center",
-                    "parse_math": is_maths,
-                    **_FONT,
-                }
-                self.axes.text(
-                    left + room / 2, baseline, f"${cell}$" if is_maths else cell, zorder=4, **style
-                )
+                style: dict[str, Any] = {"size": size, "color": colour, "ha": "center", "parse_math": is_maths, **_FONT}
+                self.axes.text(left + room / 2, baseline, f"${cell}$" if is_maths else cell, zorder=4, **style)
                 left += room + _CELL_GAP
         for side in (-1, 1) if brackets else ():
             edge, top, bottom = x + side * width / 2, y - height / 2, y + height / 2
             self.line(
-                (edge - 3 * side, top),
-                (edge, top),
-                (edge, bottom),
-                (edge - 3 * side, bottom),
-                weight=0.7,
-                layer=3,
+                (edge - 3 * side, top), (edge, top), (edge, bottom), (edge - 3 * side, bottom), weight=0.7, layer=3
             )
 
     def save(self, file_format: str) -> bytes:
@@ -119,6 +102,11 @@ class Canvas:
                 LineCollection(lines, colors=colour, linewidths=weight, linestyles=[style], zorder=layer)
             )
         return save(self.figure, file_format)
+
+
+def new_figure(width: float, height: float) -> Figure:
+    """For a chart. The size is in inches."""
+    return Figure(figsize=(width, height), layout="constrained")
 
 
 def save(figure: Figure, file_format: str) -> bytes:

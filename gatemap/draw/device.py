@@ -61,13 +61,9 @@ def graph_of(topology: Topology) -> Graph:
     if topology.edges is None and count > _MOST_FULLY_CONNECTED:
         cores, size = (cores, size) if cores <= _MOST_CORES else (1, count)
         names = [f"{core * size}–{(core + 1) * size - 1}" for core in range(cores)]
-        return Graph(
-            names, _ring(cores, spacing=2), [(a, b, False) for a, b in combinations(range(cores), 2)]
-        )
+        return Graph(names, _ring(cores, spacing=2), [(a, b, False) for a, b in combinations(range(cores), 2)])
     pairs = (
-        combinations(range(count), 2)
-        if topology.edges is None
-        else sorted({tuple(sorted(e)) for e in topology.edges})
+        combinations(range(count), 2) if topology.edges is None else sorted({tuple(sorted(e)) for e in topology.edges})
     )
     edges = [
         (a, b, not topology.has_edge(b, a)) if topology.has_edge(a, b) else (b, a, True)
@@ -93,9 +89,7 @@ def device_text(topology: Topology) -> str:
     if topology.edges is None:
         cores = f" in {topology.cores} cores of {topology.core_size}, each" if topology.cores > 1 else ","
         links = (
-            ""
-            if topology.is_complete
-            else f"; the first {topology.comm_qubits} of each core link to the other cores"
+            "" if topology.is_complete else f"; the first {topology.comm_qubits} of each core link to the other cores"
         )
         return f"{head}{cores} fully connected{links}\n"
     lines = [f"{head}, {plural(len(topology.edges), 'directed edge')}", *_grid_lines(topology)]

@@ -53,6 +53,13 @@ _SHAPES_BY_LABEL: dict[str | None, Shape] = {
     "SS": "square",
     "ZZ": "dot",
 }
+# By the type of a gate, and whether it has controls.
+_SHAPES_BY_TYPE: dict[tuple[str | None, bool], Shape] = {
+    ("swap", False): "cross",
+    ("swap", True): "cross",
+    ("x", True): "plus",
+    ("z", True): "dot",
+}
 # Past this many measurements, a register that nothing reads gets no wire, and each meter names its bit.
 _MOST_LINKED_METERS = 6
 
@@ -94,9 +101,7 @@ class Diagram(NamedTuple):
     names: list[Label]
     columns: list[Column]
 
-    def folds(
-        self, width_of: Callable[[Column], float], room: float, slack: float = 1.0
-    ) -> Iterator[list[Column]]:
+    def folds(self, width_of: Callable[[Column], float], room: float, slack: float = 1.0) -> Iterator[list[Column]]:
         """The columns in rows that fit the room. One that is no more than `slack` times too long stays whole."""
         if sum(map(width_of, self.columns)) <= room * slack:
             room *= slack
@@ -121,13 +126,9 @@ class _Layout:
         self.names: list[Label] = []
         self.lines: list[int] = []
         self.qubit_row: dict[int, int] = {}
-        self.registers = [
-            (register, span) for register, span in spans(circuit.bit_registers) if not circuit.wires
-        ]
+        self.registers = [(register, span) for register, span in spans(circuit.bit_registers) if not circuit.wires]
         self.register_row: dict[str, int] = {}
-        used = {
-            qubit for item in circuit.instructions if not isinstance(item, Barrier) for qubit in item.qubits
-        }
+        used = {qubit for item in circuit.instructions if not isinstance(item, Barrier) for qubit in item.qubits}
         for register, span in spans(circuit.qubit_registers):
             for qubit in (q for q in span if q in used or not circuit.physical):
                 wire = circuit.wires[qubit] if circuit.wires else None
@@ -138,15 +139,8 @@ class _Layout:
                     labels.of_wire(register.name, index, wire and wire.state, bool(wire) and not is_classical)
                 )
                 self.lines.append(1 + is_classical)
-        read = {
-            bit
-            for item in circuit.instructions
-            if isinstance(item, Conditional)
-            for bit in item.condition.bits
-        }
-        written = [
-            action.bit for action in map(action_of, circuit.instructions) if isinstance(action, Measure)
-        ]
+        read = {bit for item in circuit.instructions if isinstance(item, Conditional) for bit in item.condition.bits}
+        written = [action.bit for action in map(action_of, circuit.instructions) if isinstance(action, Measure)]
         for register, span in self.registers:
             if not read.isdisjoint(span) or (
                 len(written) <= _MOST_LINKED_METERS and any(bit in span for bit in written)
@@ -167,9 +161,7 @@ class _Layout:
             free[rows.start : rows.stop] = [at + 1] * len(rows)
             columns += [Column() for _ in range(at + 1 - len(columns))]
             if len(columns) * len(free) > limits.DRAWN_CELLS.value:
-                raise self.circuit.error(
-                    instruction.line, *limits.DRAWN_CELLS.complaint("the circuit up to here")
-                )
+                raise self.circuit.error(instruction.line, *limits.DRAWN_CELLS.complaint("the circuit up to here"))
             columns[at].elements.append(element)
             for mark in element.marks:
                 lines[mark.row] = self.lines_after(mark, lines[mark.row])
@@ -182,19 +174,14 @@ class _Layout:
 
     def lines_after(self, mark: Mark, lines: int) -> int:
         """Only in qasm2circ does a wire turn classical, or end."""
-        return (
-            {"meter": 2, "dmeter": 2, "ket": 1, "discard": 0}.get(mark.shape, lines)
-            if self.circuit.wires
-            else lines
-        )
+        return {"meter": 2, "dmeter": 2, "ket": 1, "discard": 0}.get(mark.shape, lines) if self.circuit.wires else lines
 
     def element(self, instruction: Instruction) -> Element:
         action = action_of(instruction)
         rows = [self.qubit_row[qubit] for qubit in action.qubits if qubit in self.qubit_row]
         if isinstance(action, Barrier):
             runs = [
-                [row for _, row in run]
-                for _, run in groupby(enumerate(sorted(rows)), lambda pair: pair[1] - pair[0])
+                [row for _, row in run] for _, run in groupby(enumerate(sorted(rows)), lambda pair: pair[1] - pair[0])
             ]
             return Element([Mark("barrier", run[0], height=len(run)) for run in runs], [])
         if isinstance(action, Gate):
@@ -225,9 +212,7 @@ class _Layout:
         shape = _SHAPES_BY_LABEL.get(operator.label) if self.circuit.wires and tex is None else None
         is_boxed = operator.label in ("c-x", "c-z") and bool(self.circuit.wires) and tex is None
         if shape is None and not is_boxed:
-            shape = (
-                "cross" if name == "swap" else {"x": "plus", "z": "dot"}.get(name or "") if controls else None
-            )  # type: ignore[assignment]
+            shape = _SHAPES_BY_TYPE.get((name, bool(controls)))
         if shape:
             return [*(Mark("dot", row) for row in controls), *(Mark(shape, row) for row in targets)]
         label = labels.of_operator(operator.labelled(None) if is_boxed or (controls and name) else operator)
@@ -237,20 +222,14 @@ class _Layout:
             if meter:
                 return [Mark("dmeter", rows[0], label)]
         span = range(min(targets), max(targets) + 1)
-        ports = [(row, str(i)) for i, row in enumerate(targets)] + [
-            (row, "•") for row in controls if row in span
-        ]
+        ports = [(row, str(i)) for i, row in enumerate(targets)] + [(row, "•") for row in controls if row in span]
         box = Mark("box", span.start, label, len(span), () if targets == list(span) else tuple(ports))
         return [*(Mark("dot", row) for row in controls if row not in span), box]
 
     def readout_marks(self, action: Measure | Prep, row: int) -> list[Mark]:
         basis = basis_name(action.basis.matrix) or "U"
         if isinstance(action, Prep):
-            kets = {
-                "x": labels.maths("|+⟩", r"|{+}\rangle"),
-                "y": labels.maths("|i⟩", r"|i\rangle"),
-                "z": _KET_ZERO,
-            }
+            kets = {"x": labels.maths("|+⟩", r"|{+}\rangle"), "y": labels.maths("|i⟩", r"|i\rangle"), "z": _KET_ZERO}
             return [Mark("ket", row, kets.get(basis, labels.maths("|ψ⟩", r"|\psi\rangle")))]
         note = "" if basis == "z" else basis.upper()
         if self.circuit.wires:
@@ -262,22 +241,14 @@ class _Layout:
                 Mark("meter", row, labels.plain(note)),
                 Mark("store", self.register_row[register.name], labels.plain(index)),
             ]
-        return [
-            Mark("meter", row, labels.plain(f"{note} {register.name}{f'[{index}]' if index else ''}".strip()))
-        ]
+        return [Mark("meter", row, labels.plain(f"{note} {register.name}{f'[{index}]' if index else ''}".strip()))]
 
     def tests(self, condition: Condition) -> list[Mark]:
         bits = set(condition.bits)
         involved = [(register.name, span) for register, span in self.registers if not bits.isdisjoint(span)]
         cases, sign = condition.cases, "="
-        if (
-            len(involved) == 1
-            and len(cases) == len(involved[0][1]) > 1
-            and len(opposite := (~condition).cases) == 1
-        ):
-            cases, sign = (
-                (opposite, "≠") if set_bits(opposite[0][0]) == list(involved[0][1]) else (cases, sign)
-            )
+        if len(involved) == 1 and len(cases) == len(involved[0][1]) > 1 and len(opposite := (~condition).cases) == 1:
+            cases, sign = (opposite, "≠") if set_bits(opposite[0][0]) == list(involved[0][1]) else (cases, sign)
 
         def terms(name: str, span: Sequence[int], mask: int, value: int) -> list[str]:
             mine = [bit for bit in span if mask >> bit & 1]
@@ -285,8 +256,6 @@ class _Layout:
                 return [f"{name}{sign}{value >> span[0] & (1 << len(span)) - 1}"]
             return [f"{name}[{bit - span[0]}]={value >> bit & 1}" for bit in mine]
 
-        text = " or ".join(
-            ", ".join(t for name, span in involved for t in terms(name, span, *case)) for case in cases
-        )
+        text = " or ".join(", ".join(t for name, span in involved for t in terms(name, span, *case)) for case in cases)
         marks = [Mark("test", self.register_row[name]) for name, _ in involved]
         return [*marks[:-1], *(mark._replace(label=labels.plain(shorten(text))) for mark in marks[-1:])]

@@ -15,9 +15,7 @@ _DOUBLE = 1.2
 def _size(mark: Mark) -> Point:
     if mark.shape in ("box", "dmeter", "ket"):
         width, height = extent(mark.label)
-        return max(width + 9 + 16 * bool(mark.ports) + 5 * (mark.shape == "dmeter"), _SIDE), max(
-            height + 6, _SIDE
-        )
+        return max(width + 9 + 16 * bool(mark.ports) + 5 * (mark.shape == "dmeter"), _SIDE), max(height + 6, _SIDE)
     if mark.shape == "meter":
         return max(24.0, extent(mark.label, _SMALL)[0]), _SIDE
     return max(13.0, extent(mark.label, _SMALL)[0]), 0.0
@@ -62,9 +60,7 @@ def circuit_figure(diagram: Diagram, characters: int, file_format: str) -> bytes
 def _stroke(canvas: Canvas, start: Point, end: Point, lines: int) -> None:
     for offset in ((), (0.0,), (-_DOUBLE, _DOUBLE))[lines]:
         dx, dy = (offset, 0.0) if start[0] == end[0] else (0.0, offset)
-        canvas.line(
-            (start[0] + dx, start[1] + dy), (end[0] + dx, end[1] + dy), weight=0.9 if lines == 1 else 0.7
-        )
+        canvas.line((start[0] + dx, start[1] + dy), (end[0] + dx, end[1] + dy), weight=0.9 if lines == 1 else 0.7)
 
 
 def _draw(canvas: Canvas, element: Element, x: float, ys: list[float]) -> None:
@@ -75,7 +71,7 @@ def _draw(canvas: Canvas, element: Element, x: float, ys: list[float]) -> None:
         else:
             _stroke(canvas, (x, ys[top]), (x, ys[bottom]), 1 + double)
     for mark in element.marks:
-        y, bottom, (width, height) = ys[mark.row], ys[mark.row + mark.height - 1], _size(mark)
+        y, (width, height) = ys[mark.row], _size(mark)
         if mark.shape in ("box", "ket", "dmeter", "meter"):
             _draw_boxed(canvas, mark, x, ys, (width / 2, (height if mark.height == 1 else _SIDE) / 2))
         elif mark.shape in ("dot", "test"):
@@ -92,7 +88,7 @@ def _draw(canvas: Canvas, element: Element, x: float, ys: list[float]) -> None:
         elif mark.shape == "store":
             canvas.polygon((x - 3.5, y - 7), (x + 3.5, y - 7), (x, y - _DOUBLE), fill=INK)
         elif mark.shape == "barrier":
-            canvas.line((x, y - 13), (x, bottom + 13), colour="#777777", dashed=True)
+            canvas.line((x, y - 13), (x, ys[mark.row + mark.height - 1] + 13), colour="#777777", dashed=True)
         elif mark.shape in ("slash", "discard"):
             lean = 3 * (mark.shape == "slash")
             canvas.line((x - lean, y + 6), (x + lean, y - 6), weight=1.1)
@@ -104,9 +100,7 @@ def _draw_boxed(canvas: Canvas, mark: Mark, x: float, ys: list[float], half: Poi
     y, bottom, (across, down) = ys[mark.row], ys[mark.row + mark.height - 1], half
     if mark.shape == "meter":
         canvas.box(x - 12, y - down, x + 12, y + down, fill="white")
-        canvas.line(
-            *((x + 8.5 * math.cos(t / 10), y + 6 - 8.5 * math.sin(t / 10)) for t in range(2, 30)), layer=3
-        )
+        canvas.line(*((x + 8.5 * math.cos(t / 10), y + 6 - 8.5 * math.sin(t / 10)) for t in range(2, 30)), layer=3)
         canvas.line((x, y + 6), (x + 6, y - 7), layer=3)
         canvas.label(x, y - down - 5, mark.label, _SMALL)
         return

@@ -18,23 +18,19 @@ def histogram_text(values: Mapping[str, float]) -> str:
     for key in keys:
         value = values[key]
         full, part = divmod(round(value / peak * _BAR_WIDTH * 8), 8)
-        figure = (
-            f"{value:>{len(str(peak))}} {value / total:6.1%}" if isinstance(value, int) else f"{value:.9f}"
-        )
+        figure = f"{value:>{len(str(peak))}} {value / total:6.1%}" if isinstance(value, int) else f"{value:.9f}"
         lines.append(f"{key}  {figure}  {'█' * full}{_EIGHTHS[part]}".rstrip())
     return "".join(line + "\n" for line in lines + [f"{rest}; --json lists them all"] * bool(rest))
 
 
 def histogram_picture(values: Mapping[str, float], file_format: str) -> bytes:
-    from gatemap.draw.canvas import Figure, save
+    from gatemap.draw.canvas import new_figure, save
 
     keys, rest = _likeliest(values, _MOST_BARS)
     names = [key if len(key) <= 48 else f"{key[:22]}…{key[-22:]}" for key in keys]
     is_count = isinstance(values[keys[0]], int)
-    figure = Figure(figsize=(4.5 + 0.085 * len(names[0]), 0.9 + 0.26 * len(keys)), layout="constrained")
-    axes = figure.add_subplot(
-        xlabel=("shots" if is_count else "probability") + (f" ({rest})" if rest else "")
-    )
+    figure = new_figure(4.5 + 0.085 * len(names[0]), 0.9 + 0.26 * len(keys))
+    axes = figure.add_subplot(xlabel=("shots" if is_count else "probability") + (f" ({rest})" if rest else ""))
     bars = axes.barh(range(len(keys)), [values[key] for key in keys], color="#0072b2", height=0.7)
     axes.bar_label(bars, fmt="%d" if is_count else "%.3g", padding=3, fontsize=9)
     axes.set_yticks(range(len(keys)), names, family="monospace")

@@ -16,46 +16,38 @@ _SYMBOLS = {
     )
     for name in f"{_GREEK} {_CAPITALS}".split()
 } | {
-    **{
-        "varphi": "φ",
-        "varepsilon": "ε",
-        "dagger": "†",
-        "otimes": "⊗",
-        "oplus": "⊕",
-        "times": "×",
-        "cdot": "·",
-        "pm": "±",
-    },
-    **{
-        "langle": "⟨",
-        "rangle": "⟩",
-        "ldots": "…",
-        "cdots": "⋯",
-        "prime": "′",
-        "infty": "∞",
-        "sqrt": "√",
-        "hbar": "ℏ",
-    },
-    **{
-        "neq": "≠",
-        "leq": "≤",
-        "geq": "≥",
-        "to": "→",
-        "circ": "∘",
-        "sum": "Σ",
-        "mp": "∓",
-        "ell": "ℓ",
-        ",": " ",
-        ";": " ",
-        " ": " ",
-    },
+    "varphi": "φ",
+    "varepsilon": "ε",
+    "dagger": "†",
+    "otimes": "⊗",
+    "oplus": "⊕",
+    "times": "×",
+    "cdot": "·",
+    "pm": "±",
+    "langle": "⟨",
+    "rangle": "⟩",
+    "ldots": "…",
+    "cdots": "⋯",
+    "prime": "′",
+    "infty": "∞",
+    "sqrt": "√",
+    "hbar": "ℏ",
+    "neq": "≠",
+    "leq": "≤",
+    "geq": "≥",
+    "to": "→",
+    "circ": "∘",
+    "sum": "Σ",
+    "mp": "∓",
+    "ell": "ℓ",
+    ",": " ",
+    ";": " ",
+    " ": " ",
     **{name: name for name in ("sin", "cos", "tan", "exp", "log", "ln")},
 }
 _STYLES = ("mathcal", "mathrm", "mathbf", "mathit", "mathsf", "mathbb", "hat", "bar", "tilde", "vec", "frac")
 _SUPERSCRIPTS = str.maketrans("0123456789-+", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺")
-_TEX_OF = {
-    symbol: rf"\{name} " for name, symbol in _SYMBOLS.items() if len(symbol) == 1 and not symbol.isascii()
-}
+_TEX_OF = {symbol: rf"\{name} " for name, symbol in _SYMBOLS.items() if len(symbol) == 1 and not symbol.isascii()}
 _TEX_OF |= {c: f"\\{c}" for c in "#$%&_{} "} | {
     "\\": r"\backslash ",
     "^": r"\wedge ",
@@ -93,15 +85,11 @@ class Label(NamedTuple):
         if len(self.cells) == 1 and not self.is_matrix:
             return self.cells[0][0]
         kind = "bmatrix" if self.is_matrix else "matrix"
-        return (
-            rf"\begin{{{kind}}}" + r" \\{} ".join(" & ".join(row) for row in self.cells) + rf"\end{{{kind}}}"
-        )
+        return rf"\begin{{{kind}}}" + r" \\{} ".join(" & ".join(row) for row in self.cells) + rf"\end{{{kind}}}"
 
 
 def plain_tex(text: str) -> str:
-    return (
-        r"\mathrm{" + "".join(_TEX_OF.get(c, c if c.isascii() and c not in '"`' else "?") for c in text) + "}"
-    )
+    return r"\mathrm{" + "".join(_TEX_OF.get(c, c if c.isascii() and c not in '"`' else "?") for c in text) + "}"
 
 
 def plain(text: str) -> Label:
@@ -131,9 +119,7 @@ def _is_maths(tex: str) -> bool:
 def _as_text(tex: str) -> str:
     text = re.sub(r"\\frac\s*{([^{}]*)}\s*{([^{}]*)}", r"\1/\2", tex)
     text = re.sub(r"\\([a-zA-Z]+\s*|.)", lambda match: _SYMBOLS.get(match[1].strip() or " ", ""), text)
-    text = re.sub(
-        r"\^(?:{([-+0-9]+)}|([0-9]))", lambda match: (match[1] or match[2]).translate(_SUPERSCRIPTS), text
-    )
+    text = re.sub(r"\^(?:{([-+0-9]+)}|([0-9]))", lambda match: (match[1] or match[2]).translate(_SUPERSCRIPTS), text)
     text = re.sub(r"\^{([^{}]{2,})}", r"^(\1)", text)
     return re.sub("[{}]", "", text).replace("^†", "†").strip()
 
@@ -148,9 +134,7 @@ def from_tex(tex: str) -> Label:
         return Label(" ".join(lines), tuple((plain_tex(line),) for line in lines))
     body = re.sub(r"{\\(cal|bf|rm|it)\b\s*([^{}]*)}", r"\\math\1{\2}", tex)
     body = re.sub(
-        r"\\(dag|ket)\b(?:\s*{([^{}]*)})?",
-        lambda m: r"\dagger " if m[1] == "dag" else rf"|{m[2] or ''}\rangle ",
-        body,
+        r"\\(dag|ket)\b(?:\s*{([^{}]*)})?", lambda m: r"\dagger " if m[1] == "dag" else rf"|{m[2] or ''}\rangle ", body
     )
     matrix = re.fullmatch(r"\\m\s*{(.*)}", body)
     rows = [row.split("&") for row in re.split(r"\\cr(?![a-zA-Z])|\\\\", matrix[1])] if matrix else [[body]]
@@ -187,17 +171,13 @@ def of_wire(name: str, index: int | None, state: str | None = None, is_ket: bool
     """A name like `q[0]`, or qasm2circ's `|q0⟩ = |ψ⟩`."""
     name = plain(name).text
     parts = re.fullmatch(r"([a-zA-Z]+)([0-9]*)", name)
-    stem, number = (
-        (parts[1], parts[2]) if parts and index is None else (name, "" if index is None else str(index))
-    )
+    stem, number = (parts[1], parts[2]) if parts and index is None else (name, "" if index is None else str(index))
     text = name if index is None else f"{name}[{index}]"
     tex = (stem if re.fullmatch("[a-zA-Z]", stem) else plain_tex(stem)) + (f"_{{{number}}}" if number else "")
     sides = [(text, tex)]
     if state:
         value = from_tex(state)
-        sides.append(
-            (value.text, value.tex if len(value.cells) < 2 and not value.is_matrix else plain_tex(value.text))
-        )
+        sides.append((value.text, value.tex if len(value.cells) < 2 and not value.is_matrix else plain_tex(value.text)))
     if is_ket:
         sides = [(f"|{text}⟩", rf"|{{{tex}}}\rangle") for text, tex in sides]
     return maths(" = ".join(text for text, _ in sides), "=".join(tex for _, tex in sides))

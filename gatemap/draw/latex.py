@@ -9,7 +9,7 @@ _COMMANDS = {
     "plus": r"\targ{}",
     "cross": r"\targX{}",
     "slash": r"\push{/}",
-    "discard": r"\push{\vert}",
+    "discard": r"\push{\rule[-1ex]{0.8pt}{3ex}}",
     "gap": "",
 }
 # The node styles behind those commands, which would draw a quantum wire whatever the wire is.
@@ -30,10 +30,10 @@ def _cell(mark: Mark, column: Column, highlighted: bool) -> str:
     lines, tex = column.before[mark.row], mark.label.tex if mark.label.text else ""
     wire = _WIRES[lines]
     if mark.shape in _NODES and (lines != 1 or highlighted or mark.shape not in _COMMANDS):
-        note = rf", label={{below:$\scriptstyle {tex}$}}" if tex else ""
+        note = rf", label={{[yshift=-2pt]below:\ensuremath{{\scriptstyle {tex}}}}}" if tex else ""
         return f"|[{_NODES[mark.shape]}{f', {_HIGHLIGHT}' if highlighted else ''}{note}]| {{}} {wire}"
     if mark.shape == "meter":
-        return rf"\meter{{$\scriptstyle {tex}$}}" if tex else r"\meter{}"
+        return rf"\meter{{\ensuremath{{\scriptstyle {tex}}}}}" if tex else r"\meter{}"
     if mark.shape == "dmeter":
         return rf"\meterD{{{tex or 'M'}}}"
     if mark.shape == "barrier":
@@ -80,10 +80,7 @@ def circuit_latex(diagram: Diagram, width: int) -> str:
     blocks = []
     for fold in diagram.folds(_width, width, slack=1.25):
         rows = zip(diagram.names, *map(_cells, fold), fold[-1].after, strict=True)
-        lines = [
-            rf"  \lstick{{${name.tex}$}} \& " + r" \& ".join([*cells, _WIRES[end]])
-            for name, *cells, end in rows
-        ]
+        lines = [rf"  \lstick{{${name.tex}$}} \& " + r" \& ".join([*cells, _WIRES[end]]) for name, *cells, end in rows]
         # With \& between the cells, a matrix in a label can have its own &.
         begin = r"\hbox{\begin{quantikz}[ampersand replacement=\&, column sep=0.35cm]"
         blocks.append(begin + "\n" + " \\\\\n".join(lines) + "\n\\end{quantikz}}")

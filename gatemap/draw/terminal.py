@@ -28,10 +28,7 @@ def _inside(mark: Mark) -> str | None:
 
 
 def _width(column: Column) -> int:
-    widths = (
-        len(mark.label.text) + 2 if (text := _inside(mark)) is None else len(text) + 4
-        for mark in column.marks
-    )
+    widths = (len(mark.label.text) + 2 if (text := _inside(mark)) is None else len(text) + 4 for mark in column.marks)
     return max([3, *widths]) | 1
 
 
@@ -85,9 +82,7 @@ def circuit_text(diagram: Diagram, width: int) -> str:
             if y % 3 == 1:
                 start = "«" if number else _WIRES[fold[0].before[y // 3]]
                 end = "»" if number + 1 < len(folds) else _WIRES[fold[-1].after[y // 3]]
-                lines.append(
-                    f"{diagram.names[y // 3].text:>{margin - 1}} {start}{''.join(parts)}{end}".rstrip()
-                )
+                lines.append(f"{diagram.names[y // 3].text:>{margin - 1}} {start}{''.join(parts)}{end}".rstrip())
             elif (line := (" " * (margin + 1) + "".join(parts)).rstrip()) and line not in lines[-1:]:
                 lines.append(line)
         pages.append("".join(line + "\n" for line in lines))

@@ -58,9 +58,7 @@ class Names:
         except Misuse as problem:
             raise error("operands", str(problem), "correct the call, or the gate's definition") from None
         except Unjudgeable as problem:
-            raise error(
-                "no-matrix", f"{quote(name)} cannot be used: {problem}", "check its operands"
-            ) from None
+            raise error("no-matrix", f"{quote(name)} cannot be used: {problem}", "check its operands") from None
         places = [*qubits, *(operand.number for operand in list(wiring)[len(qubits) :])]
         return [(kind, operator, tuple(places[wire] for wire in wires)) for kind, operator, wires in steps]
 

@@ -107,9 +107,7 @@ class Builder:
             elif kind == "prep":
                 self.instructions.append(Prep(qubits[0], operator, line))
             elif bit is None:
-                raise error(
-                    "operands", "this gate is a measurement, and needs a bit", "use a measure statement"
-                )
+                raise error("operands", "this gate is a measurement, and needs a bit", "use a measure statement")
             else:
                 self.instructions.append(Measure(qubits[0], bit, operator, line))
 
@@ -135,9 +133,7 @@ class Builder:
         """Set a bit. The model writes bits only by measurement, so this goes through a scratch qubit."""
         if self._scratch is None:
             self._scratch = self.declare("qubit", self._free_name("scratch"), 1, scratch=True).numbers[0]
-            self.remark(
-                "note", line, "scratch-qubit", "one scratch qubit is added, to keep a classical value"
-            )
+            self.remark("note", line, "scratch-qubit", "one scratch qubit is added, to keep a classical value")
         flip = _under(value, Gate(standard("x"), (self._scratch,), line))
         self.instructions += filter(
             None, (Prep(self._scratch, line=line), flip, Measure(self._scratch, bit, line=line))

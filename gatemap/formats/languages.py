@@ -56,17 +56,13 @@ def detect_language(source: Source) -> str:
         if re.compile(opening).match(source.text, start):
             return name
     if is_json(source):
-        raise source.error(
-            start, "wrong-file", "this is JSON, not a circuit", "pass it as --platform or --gates"
-        )
+        raise source.error(start, "wrong-file", "this is JSON, not a circuit", "pass it as --platform or --gates")
     code = _COMMENT.sub("", source.text)
     if ";" not in code:
         hint = 'start it with "OPENQASM 2.0;" or "version 1.0", or pass --from'
         raise source.error(start, "unknown-language", "cannot tell which language this is", hint)
     # OpenQASM 3 needs no version line, and real OpenQASM 2 files leave it out too.
-    is_2 = re.search(r"\bqreg\b|qelib1\.inc", code) and not re.search(
-        r"\b(qubit|bit)\s*\[|stdgates\.inc", code
-    )
+    is_2 = re.search(r"\bqreg\b|qelib1\.inc", code) and not re.search(r"\b(qubit|bit)\s*\[|stdgates\.inc", code)
     return "openqasm2" if is_2 else "openqasm3"
 
 

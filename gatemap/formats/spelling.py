@@ -62,8 +62,6 @@ class Identifiers:
         qubits = [register._replace(name=self.claim(register.name)) for register in circuit.qubit_registers]
         for old, new in zip(circuit.bit_registers + circuit.qubit_registers, bits + qubits, strict=True):
             if old.name != new.name:
-                message = (
-                    f"register {quote(old.name)} is written as {quote(new.name)}, since its name is not free"
-                )
+                message = f"register {quote(old.name)} is written as {quote(new.name)}, since its name is not free"
                 notes.append(circuit.diagnostic("note", 0, "renamed", message))
         return qubits, bits

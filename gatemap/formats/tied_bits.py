@@ -51,7 +51,5 @@ def describe_places(circuit: Circuit, places: dict[int, str]) -> tuple[dict[str,
     bits = {names[bit]: place for bit, place in sorted(places.items())}
     moved = any(old != new for old, new in bits.items())
     return bits, [
-        f"# result {old.encode('ascii', 'backslashreplace').decode()} is in {new}"
-        for old, new in bits.items()
-        if moved
+        f"# result {old.encode('ascii', 'backslashreplace').decode()} is in {new}" for old, new in bits.items() if moved
     ]

@@ -4,16 +4,7 @@ import cmath
 from collections.abc import Callable, Collection, Iterator, Mapping
 
 from gatemap import limits
-from gatemap.circuit import (
-    Circuit,
-    Gate,
-    Instruction,
-    Measure,
-    Prep,
-    action_of,
-    condition_of,
-    under,
-)
+from gatemap.circuit import Circuit, Gate, Instruction, Measure, Prep, action_of, condition_of, under
 from gatemap.diagnostics import GatemapError, quote
 from gatemap.gates.matrices import Matrix, euler_angles, phase_between
 from gatemap.gates.operator import BASES, Z_BASIS, Operator, Step, standard
@@ -69,9 +60,7 @@ class Vocabulary:
                 steps += [(gate, qubits) for gate in gates]
             phase = 0.0
             if operator.width <= 6:
-                phase = cmath.phase(
-                    phase_between(operator.full_matrix, matrix_of_steps(steps, operator.width))
-                )
+                phase = cmath.phase(phase_between(operator.full_matrix, matrix_of_steps(steps, operator.width)))
             self._rewritten[operator] = steps, phase
         return self._rewritten[operator]
 
@@ -89,13 +78,10 @@ class Vocabulary:
                     continue
                 steps = self._steps(action, circuit, counts_phase=action is part)
                 if (room := room - len(steps) + 1) < 0:
-                    raise circuit.error(
-                        action.line, *limits.INSTRUCTIONS.complaint("once decomposed, the circuit")
-                    )
+                    raise circuit.error(action.line, *limits.INSTRUCTIONS.complaint("once decomposed, the circuit"))
                 for operator, places in steps:
                     yield under(
-                        condition_of(part),
-                        Gate(operator, tuple(action.qubits[i] for i in places), action.line),
+                        condition_of(part), Gate(operator, tuple(action.qubits[i] for i in places), action.line)
                     )
 
     def _steps(self, gate: Gate, circuit: Circuit, counts_phase: bool) -> list[Step]:
@@ -117,11 +103,7 @@ class Vocabulary:
         if not isinstance(action, Measure | Prep) or action.basis is Z_BASIS:
             return [instruction]
         condition, name = condition_of(instruction), basis_name(action.basis.matrix)
-        if (
-            self._accepts(action.basis)
-            and action.basis.label in circuit.native_names
-            and len(self._bases) > 1
-        ):
+        if self._accepts(action.basis) and action.basis.label in circuit.native_names and len(self._bases) > 1:
             return [instruction]
         if name and name in self._bases:
             return [under(condition, action._replace(basis=BASES[name]))]

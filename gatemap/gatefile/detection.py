@@ -48,9 +48,7 @@ class Detector:
         ranked = sorted(entries, key=lambda entry: (entry.parameters, _preference(entry)))
         for entry in ranked:
             self._rank[entry] = len(self._rank)
-            winner = (
-                self._add_family(entry, entry.type) if entry.type and entry.parameters else self._add(entry)
-            )
+            winner = self._add_family(entry, entry.type) if entry.type and entry.parameters else self._add(entry)
             if winner is not entry:
                 self.shadowed[entry] = winner
 
@@ -59,9 +57,7 @@ class Detector:
 
     def _add(self, entry: Entry) -> Entry:
         operands = tuple(range(entry.width))
-        gate = MatrixGate(
-            entry.kind, operands[entry.controls :], operands[: entry.controls], entry.operator().matrix
-        )
+        gate = MatrixGate(entry.kind, operands[entry.controls :], operands[: entry.controls], entry.operator().matrix)
         for index, form in enumerate(_forms(gate)):
             twin = self._fixed_match(form, exact=entry.kind == "unitary")
             if twin is None:
@@ -80,9 +76,7 @@ class Detector:
         controls = len(gate.controls)
         cell = _cell(gate.kind, controls, gate.matrix)
         same = same_basis if gate.kind != "unitary" else equal if exact or controls else equivalent
-        near = (
-            filed for step in (-1, 0, 1) for filed in self._fixed.get((gate.kind, controls, cell + step), ())
-        )
+        near = (filed for step in (-1, 0, 1) for filed in self._fixed.get((gate.kind, controls, cell + step), ()))
         matches = [filed for filed in near if same(filed[1], gate.matrix)]
         return min(matches, key=lambda filed: self._rank[filed[0]], default=None)
 
@@ -109,6 +103,4 @@ def _forms(gate: MatrixGate) -> Iterator[MatrixGate]:
         controls, targets, matrix = strip_controls(gate.matrix, ignore_phase=not gate.controls)
         if controls:
             moved = tuple(gate.targets[i] for i in controls)
-            yield MatrixGate(
-                gate.kind, tuple(gate.targets[i] for i in targets), gate.controls + moved, matrix
-            )
+            yield MatrixGate(gate.kind, tuple(gate.targets[i] for i in targets), gate.controls + moved, matrix)

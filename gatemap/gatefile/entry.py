@@ -115,9 +115,7 @@ class Entry:
         if isinstance(written, str):
             return written
         if self.kind != "unitary":
-            return f"{self.kind} in " + (
-                f"basis {written['basis']}" if "basis" in written else "its own basis"
-            )
+            return f"{self.kind} in " + (f"basis {written['basis']}" if "basis" in written else "its own basis")
         return describe_operator(self.operator())
 
     def __str__(self) -> str:
@@ -132,7 +130,8 @@ def same_action(kind: Kind, a: Operator, b: Operator) -> bool:
         return equivalent(a.matrix[:, 0], b.matrix[:, 0])
     # One shared control is enough to make phases count.
     spare = max(min(a.controls, b.controls) - 1, 0)
-    return equivalent(*(op.with_controls(op.controls - spare).full_matrix for op in (a, b)))
+    first, second = (op.with_controls(op.controls - spare).full_matrix for op in (a, b))
+    return equivalent(first, second)
 
 
 def describe_operator(operator: Operator) -> str:

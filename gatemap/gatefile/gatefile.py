@@ -45,16 +45,12 @@ class GateFile(Mapping[str, Entry]):
             hint = did_you_mean(name, self, "add it to the gate file")
             raise error("unknown-gate", f"the gate file has no gate {quote(name)}", hint)
         entry = self[name]
-        if problem := misuse(
-            entry, len(qubits) if entry.kind == "unitary" else min(len(qubits), 1), parameters
-        ):
+        if problem := misuse(entry, len(qubits) if entry.kind == "unitary" else min(len(qubits), 1), parameters):
             raise error("operands", problem)
         if len(set(qubits)) != len(qubits):
             raise error("operands", f"{quote(name)} is given the same qubit twice")
         matrix = entry.operator(tuple(parameters)).matrix.copy()
-        return MatrixGate(
-            entry.kind, tuple(qubits[entry.controls :]), tuple(qubits[: entry.controls]), matrix
-        )
+        return MatrixGate(entry.kind, tuple(qubits[entry.controls :]), tuple(qubits[: entry.controls]), matrix)
 
     def detect(self, gate: MatrixGate) -> NamedGate | None:
         """The inverse of `construct`, or None if the file does not name the gate."""
@@ -63,15 +59,11 @@ class GateFile(Mapping[str, Entry]):
         if matrix.shape != (size, size) or not np.isfinite(matrix).all():
             raise error("operands", f"the gate needs a {size}×{size} matrix of finite numbers")
         if gate.kind == "unitary":
-            return self.detector.detect(
-                MatrixGate(gate.kind, tuple(gate.targets), tuple(gate.controls), matrix)
-            )
+            return self.detector.detect(MatrixGate(gate.kind, tuple(gate.targets), tuple(gate.controls), matrix))
         found = self.detector.detect(MatrixGate(gate.kind, (0,), (), matrix))
         return found and NamedGate(found.name, tuple(gate.targets))
 
-    def diagnostic(
-        self, severity: Severity, entry: Entry, code: str, message: str, hint: str = ""
-    ) -> Diagnostic:
+    def diagnostic(self, severity: Severity, entry: Entry, code: str, message: str, hint: str = "") -> Diagnostic:
         if self.source is None:
             return Diagnostic(severity, code, message, hint, gate=entry.name)
         return self.source.diagnostic(severity, entry.span[0], code, message, hint, entry.span[1], entry.name)

@@ -35,8 +35,7 @@ def _checked(source: Source) -> GateFile:
 def is_platform(document: Document) -> bool:
     root = document.root
     return isinstance(root, dict) and any(
-        isinstance(root.get(key), dict) and "type" not in root[key]
-        for key in ("hardware_settings", "instructions")
+        isinstance(root.get(key), dict) and "type" not in root[key] for key in ("hardware_settings", "instructions")
     )
 
 

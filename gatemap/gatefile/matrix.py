@@ -41,9 +41,7 @@ def read_matrix(pairs: list[list[float]]) -> Matrix:
             f"the matrix is not unitary: columns {first + 1} and {second + 1} overlap by {overlaps.max():.3g}"
             f" (M·M† is {miss:.3g} from the identity, and the tolerance is {TOLERANCE:g})"
         )
-        hint = (
-            "give the numbers more digits" if miss < 0.01 else "check the signs and entries of those columns"
-        )
+        hint = "give the numbers more digits" if miss < 0.01 else "check the signs and entries of those columns"
         raise BadMatrix("not-unitary", message, hint)
     matrix = nearest_unitary(matrix)
     matrix.flags.writeable = False

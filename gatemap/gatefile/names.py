@@ -14,9 +14,7 @@ def entry_by_name(entry: Entry) -> Entry | None:
     meaning = entry.named_meaning()
     if meaning is None:
         return None
-    return Entry.from_meaning(
-        entry.name, meaning, max(entry.width - meaning.width, 0) if meaning.parks else 0
-    )
+    return Entry.from_meaning(entry.name, meaning, max(entry.width - meaning.width, 0) if meaning.parks else 0)
 
 
 def name_mismatches(gates: GateFile) -> Iterator[Diagnostic]:
@@ -36,9 +34,7 @@ def name_mismatch(gates: GateFile, entry: Entry) -> Diagnostic | None:
     if named is None:
         message = f"{name} is mapped to {entry.describe()}, but its name says a controlled PHASE(2π/2^k)"
         if not entry.name.lower().startswith("crk"):
-            message = (
-                f"{name} is mapped to {entry.describe()}, but its name says a gate with other parameters"
-            )
+            message = f"{name} is mapped to {entry.describe()}, but its name says a gate with other parameters"
         return gates.diagnostic("warning", entry, "name-mismatch", message, "no type fits: remove the entry")
     message = f"{name} is mapped to {entry.describe()}, but its name says {named.describe()}"
     if named.controls != entry.controls and named.width != entry.width:

@@ -81,9 +81,7 @@ def _key_faults(members: JsonObject) -> Iterator[Fault]:
             yield Fault(span, "misspelt-key", f"{quote(key)} is not a key", f'did you mean "{guess}"?')
         else:
             hint = "remove it, or turn it into a // comment"
-            yield Fault(
-                span, "unknown-key", f"the key {quote(key)} means nothing and is ignored", hint, "warning"
-            )
+            yield Fault(span, "unknown-key", f"the key {quote(key)} means nothing and is ignored", hint, "warning")
 
 
 def _explain(problem: "ValidationError", value: Any, span: Span) -> Fault | None:
@@ -121,9 +119,7 @@ def _matrix_fault(entries: Any, span: Span) -> Fault:
             numbers = isinstance(entry, list) and 2 < len(entry) <= 4 and all(type(x) is int for x in entry)
             hint = "is there a decimal comma? Write 0.5, not 0,5" if numbers else _MATRIX_SHAPE
             return Fault(entry_span, "value-type", f"{_shown(entry)} is not a pair [re, im] of numbers", hint)
-    return Fault(
-        span, "matrix-size", f"the matrix has {len(entries)} entries, and needs at least 4", _MATRIX_SHAPE
-    )
+    return Fault(span, "matrix-size", f"the matrix has {len(entries)} entries, and needs at least 4", _MATRIX_SHAPE)
 
 
 def _controls_fault(span: Span, kind: str) -> Fault:

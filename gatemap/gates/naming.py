@@ -13,9 +13,7 @@ Kind = Literal["unitary", "measure", "prep"]
 _VARIANT = re.compile(r"(_(real|prim|decomp|keep))+$")
 _PARKED = re.compile(r"_park\d*$")
 _READOUT = re.compile(r"(?P<verb>meas|measure|prep|prepare)_?(?P<axis>[xyz])?")
-_TURN = re.compile(
-    r"(?P<before>m|mr|rm|r|rot|mrot)?_?(?P<axis>[xyz])_?(?P<after>m)?(?P<degrees>[1-9]\d{1,2})"
-)
+_TURN = re.compile(r"(?P<before>m|mr|rm|r|rot|mrot)?_?(?P<axis>[xyz])_?(?P<after>m)?(?P<degrees>[1-9]\d{1,2})")
 _CONTROLLED = re.compile(r"(?:(?P<cs>c+)|c(?P<count>[1-9]))[-_]?(?P<base>.+)")
 _DAGGER = re.compile(r"(?P<base>s|t|sx|v|sqrt_?x)_?(dag|dg|dagger|inv)")
 _MOVE = re.compile(r"(t|teleport)?move")
@@ -26,7 +24,11 @@ _WORDS = _PLAIN | {
     **dict.fromkeys(("sqswap", "sqrtswap", "sqrt_swap"), "sqswap"),
     **dict.fromkeys(("phase", "u1", "p"), "p"),
     **dict.fromkeys(("sqrtx", "sqrt_x"), "sx"),
-    **{"hadamard": "h", "pauli_x": "x", "pauli_y": "y", "pauli_z": "z", "iswap": "iswap"},
+    "hadamard": "h",
+    "pauli_x": "x",
+    "pauli_y": "y",
+    "pauli_z": "z",
+    "iswap": "iswap",
 }
 _WHOLE_WORDS = {"toffoli": "ccx", "fredkin": "cswap", "cr": "cp", "reset": "prep", "move_init": "prep"}
 
@@ -93,10 +95,8 @@ def meaning_of(name: str, parameters: int | None = None) -> Meaning | None:
     if prefix := _CONTROLLED.fullmatch(stem):
         controls = int(prefix["count"] or len(prefix["cs"]))
         stem = "x" if prefix["base"] == "not" else prefix["base"]
-    if inverse := _DAGGER.fullmatch(stem):
-        word = _WORDS.get(inverse["base"], "sx") + "dg"
-    else:
-        word = _WORDS.get(stem, "")
+    inverse = _DAGGER.fullmatch(stem)
+    word = _WORDS.get(inverse["base"], "sx") + "dg" if inverse else _WORDS.get(stem, "")
     if not word or (controls and word == "id"):
         return None
     return Meaning("unitary", TYPES[word], controls, parks=bool(parked))

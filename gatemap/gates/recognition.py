@@ -53,11 +53,7 @@ def _guess(name: str, matrix: Matrix, ignore_phase: bool) -> tuple[float, ...] |
         if abs(a) <= ROUNDING:
             return theta, cmath.phase(c), cmath.phase(-b)
         # Past θ = π the corner is negative.
-        return (
-            (math.tau - theta, wrap(phi + math.pi), wrap(lam + math.pi))
-            if abs(gamma) > 2
-            else (theta, phi, lam)
-        )
+        return (math.tau - theta, wrap(phi + math.pi), wrap(lam + math.pi)) if abs(gamma) > 2 else (theta, phi, lam)
     return None
 
 
@@ -76,9 +72,7 @@ def recognise(
 def canonical(operator: Operator) -> Operator:
     """The table's own operator for a gate that is a CNOT, a Toffoli or a swap, which the mapper treats specially."""
     known = (standard(name) for name in ("cx", "ccx", "swap"))
-    same = (
-        op for op in known if op.controls == operator.controls and equal(op.matrix, operator.matrix, 1e-12)
-    )
+    same = (op for op in known if op.controls == operator.controls and equal(op.matrix, operator.matrix, 1e-12))
     return next(same, operator)
 
 

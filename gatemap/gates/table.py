@@ -84,9 +84,7 @@ def _xx_minus_yy(theta: float, beta: float) -> Matrix:
 
 
 def _ms(phi0: float, phi1: float, theta: float) -> Matrix:
-    return _turn(tensor(_equator(math.tau * (phi0 % 1)), _equator(math.tau * (phi1 % 1))))(
-        math.tau * (theta % 2)
-    )
+    return _turn(tensor(_equator(math.tau * (phi0 % 1)), _equator(math.tau * (phi1 % 1))))(math.tau * (theta % 2))
 
 
 def _relative_toffoli(width: int, before_last: Matrix, last: Matrix) -> Matrix:
@@ -125,9 +123,7 @@ def _spelt(text: str) -> Callable[[], list[RecipeStep]]:
     return lambda: steps
 
 
-def _fixed(
-    name: str, file_type: str | None, text: str, matrix: Matrix, *aliases: str, steps: str = ""
-) -> GateType:
+def _fixed(name: str, file_type: str | None, text: str, matrix: Matrix, *aliases: str, steps: str = "") -> GateType:
     matrix.real[abs(matrix.real) < 1e-15] = 0
     matrix.flags.writeable = False
     recipe = _spelt(steps) if steps else None

@@ -74,9 +74,7 @@ class Blocks:
             axes = (0,) * width
             if width <= 2:
                 misses = (
-                    abs(_COMMUTATORS[width].dot(operator.full_matrix.reshape(-1)))
-                    .reshape(width, 3, -1)
-                    .max(axis=2)
+                    abs(_COMMUTATORS[width].dot(operator.full_matrix.reshape(-1))).reshape(width, 3, -1).max(axis=2)
                 )
                 axes = tuple(row.index(True) + 1 if sum(row) == 1 else 0 for row in (misses < 1e-9).tolist())
             self._axes[operator] = axes
@@ -96,11 +94,7 @@ class Blocks:
         if operator not in self._factors:
             self._factors[operator] = None if self.costs(operator)[0] else split_local(operator.full_matrix)
         factors = self._factors[operator]
-        return (
-            [(operator, (0, 1))]
-            if factors is None
-            else [step for step in factors if not is_identity(step[0])]
-        )
+        return [(operator, (0, 1))] if factors is None else [step for step in factors if not is_identity(step[0])]
 
 
 def is_identity(operator: Operator) -> bool:

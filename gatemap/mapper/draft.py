@@ -34,9 +34,7 @@ class Draft:
 
     def relabel_swaps(self) -> bool:
         """Drop every unconditional swap, and rename the qubits after it."""
-        swaps = frozenset(
-            i for i, item in enumerate(self.instructions) if type(item) is Gate and item.operator is SWAP
-        )
+        swaps = frozenset(i for i, item in enumerate(self.instructions) if type(item) is Gate and item.operator is SWAP)
         if not swaps:
             return False
         wires, result = list(range(len(self.homes))), []
@@ -51,14 +49,10 @@ class Draft:
         return True
 
 
-def in_place_of(
-    instruction: Instruction, steps: Sequence[Step], qubits: Sequence[int] = ()
-) -> list[Instruction]:
+def in_place_of(instruction: Instruction, steps: Sequence[Step], qubits: Sequence[int] = ()) -> list[Instruction]:
     """The steps on the instruction's qubits, or on `qubits`, with its line and its condition."""
     qubits, line, condition = qubits or instruction.qubits, instruction.line, condition_of(instruction)
-    return [
-        under(condition, Gate(op, tuple([qubits[place] for place in places]), line)) for op, places in steps
-    ]
+    return [under(condition, Gate(op, tuple([qubits[place] for place in places]), line)) for op, places in steps]
 
 
 def gate_in(instruction: Instruction) -> Gate | None:

@@ -7,28 +7,19 @@ from gatemap.gatefile.entry import Entry
 from gatemap.gates.matrices import ROUNDING, Matrix, dagger
 from gatemap.gates.operator import CX, Operator, Step, standard
 from gatemap.gates.recognition import fit
-from gatemap.synthesis.two_qubit import (
-    Coordinates,
-    clifford_steps,
-    cnot_count,
-    coordinates,
-    dress,
-    matrix_of_steps,
-)
+from gatemap.synthesis.two_qubit import Coordinates, clifford_steps, cnot_count, coordinates, dress, matrix_of_steps
 
 # A two-qubit entry with its operands: (0, 1), or (1, 0) if it runs against the pair.
 Link = tuple[Entry, tuple[int, ...]]
 
-_BETWEEN: list[list[Step]] = [[], *([(standard(name), (qubit,))] for name in "zxyh" for qubit in (0, 1))]
+_BETWEEN: list[list[Step]] = [[(standard(name), (qubit,))] for name in "izxyh" for qubit in (0, 1)]
 
 
 def _instance(entry: Entry, angle: float) -> Operator | None:
     """The entry's gate; for a controlled rotation or phase, the one by this angle."""
     if entry.type is None or not entry.parameters:
         return entry.operator()
-    values = (
-        (angle,) if entry.type.additive else fit(entry.type, standard("p", angle).matrix, False, ROUNDING)
-    )
+    values = (angle,) if entry.type.additive else fit(entry.type, standard("p", angle).matrix, False, ROUNDING)
     return None if values is None else entry.operator(values)
 
 
@@ -44,12 +35,7 @@ def _as_cnot(core: list[Step]) -> Iterator[list[Step]]:
     if clifford := clifford_steps(matrix):
         at = next(i for i, (operator, _) in enumerate(clifford) if operator is CX)
         yield _inverse(clifford[:at]) + core + _inverse(clifford[at + 1 :])
-    for frame in (
-        [],
-        [(standard("h"), (1,))],
-        [(standard("h"), (0,))],
-        [(standard("h"), (0,)), (standard("h"), (1,))],
-    ):
+    for frame in ([], [(standard("h"), (1,))], [(standard("h"), (0,))], [(standard("h"), (0,)), (standard("h"), (1,))]):
         if dressed := dress(frame + core, CX.full_matrix):
             yield dressed
 

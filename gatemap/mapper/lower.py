@@ -35,8 +35,7 @@ class Lowering:
         self.is_continuous = all(site.gates.is_universal for site in target.sites)
         self.expander = Expander(self._is_low)
         self._readouts = {
-            kind: [basis for site in target.sites for basis in site.readouts[kind]]
-            for kind in ("measure", "prep")
+            kind: [basis for site in target.sites for basis in site.readouts[kind]] for kind in ("measure", "prep")
         }
 
     def _is_low(self, operator: Operator) -> bool:
@@ -58,17 +57,15 @@ class Lowering:
                 raise circuit.error(gate.line, *limits.INSTRUCTIONS.complaint("once decomposed, the circuit"))
         result: list[Instruction] = []
         for instruction in draft.instructions:
-            gate = gate_in(instruction)
-            if gate and gate.operator in rules:
-                result += in_place_of(instruction, expander.expand(gate.operator))
+            action = action_of(instruction)
+            if isinstance(action, Gate) and action.operator in rules:
+                result += in_place_of(instruction, expander.expand(action.operator))
             else:
                 result.append(instruction)
         draft.evidence.append(Expansion(rules))
         draft.instructions = result
 
-    def _prepare(
-        self, instruction: Instruction, qubit_count: int, circuit: Circuit
-    ) -> list[Instruction] | None:
+    def _prepare(self, instruction: Instruction, qubit_count: int, circuit: Circuit) -> list[Instruction] | None:
         action = action_of(instruction)
         if isinstance(action, Measure | Prep):
             return self._readout(instruction, action, circuit)
@@ -77,9 +74,7 @@ class Lowering:
         operator = action.operator
         if operator.is_opaque or is_toffoli(operator):
             return None
-        if (operator.label or not operator.type or operator.type.name == "x") and canonical(
-            operator
-        ) is not operator:
+        if (operator.label or not operator.type or operator.type.name == "x") and canonical(operator) is not operator:
             return in_place_of(instruction, [(canonical(operator), tuple(range(operator.width)))])
         if operator.width < qubit_count and self.wants_to_borrow(operator):
             idle = (qubit for qubit in range(qubit_count) if qubit not in action.qubits)
@@ -87,9 +82,7 @@ class Lowering:
             return in_place_of(instruction, borrowing_steps(operator) or [], (*action.qubits, borrowed))
         return None
 
-    def _readout(
-        self, instruction: Instruction, action: Measure | Prep, circuit: Circuit
-    ) -> list[Instruction] | None:
+    def _readout(self, instruction: Instruction, action: Measure | Prep, circuit: Circuit) -> list[Instruction] | None:
         offered = self._readouts["measure" if isinstance(action, Measure) else "prep"]
         if any(serves(basis, action) for basis in offered):
             return None
@@ -98,25 +91,21 @@ class Lowering:
         if not self._readouts["measure"]:
             what = "a measurement" if isinstance(action, Measure) else "a reset"
             message = f"the platform cannot express {what}: it has no usable measure instruction"
-            raise circuit.error(
-                action.line, "inexpressible", message, "add one to the platform and the gate file"
-            )
+            raise circuit.error(action.line, "inexpressible", message, "add one to the platform and the gate file")
         # Measure into a scratch bit, turn outcome 1 into outcome 0, and that into the state wanted.
         basis, condition, scratch = self._readouts["measure"][0], condition_of(instruction), circuit.bit_count
         flip = recognise(basis.matrix @ standard("x").matrix @ dagger(basis.matrix))
         turn = recognise(action.basis.matrix @ dagger(basis.matrix))
         return [
             under(condition, Measure(action.qubit, scratch, basis, action.line)),
-            Conditional(
-                (condition or ALWAYS) & Condition.equals([scratch], 1), Gate(flip, action.qubits, action.line)
-            ),
+            Conditional((condition or ALWAYS) & Condition.equals([scratch], 1), Gate(flip, action.qubits, action.line)),
             under(condition, Gate(turn, action.qubits, action.line)),
         ]
 
 
 def serves(basis: Operator, action: Measure | Prep) -> bool:
     """Whether measuring or preparing in `basis` is the same as the action."""
-    if basis.type is action.basis.type is not None and not basis.type.parameters:
+    if basis.type and basis.type is action.basis.type and not basis.parameters:
         return True
     if isinstance(action, Measure):
         return same_basis(basis.matrix, action.basis.matrix)

@@ -92,11 +92,7 @@ def prepare_target(
             warning = name_mismatch(gates, entry)
             warnings += [warning] if warning else []
             usable = (
-                entry
-                if not warning or mismatches == "file"
-                else entry_by_name(entry)
-                if mismatches == "name"
-                else None
+                entry if not warning or mismatches == "file" else entry_by_name(entry) if mismatches == "name" else None
             )
             entries += [usable] if usable else []
         gates = GateFile(entries, gates.source)
@@ -123,9 +119,7 @@ def map_circuit(
         raise error("option", f'the effort is 0 to {len(EFFORTS) - 1}, and the router "gatemap" or "openql"')
     circuit.require_matrices()
     count = circuit.qubit_count
-    layout = _checked_layout(
-        circuit, platform, range(count) if layout is None and circuit.physical else layout
-    )
+    layout = _checked_layout(circuit, platform, range(count) if layout is None and circuit.physical else layout)
     target, warnings = prepare_target(platform, gates, mismatches)
     with ExitStack() as stack:
         foreign = None
@@ -136,9 +130,7 @@ def map_circuit(
         mapper = Mapper(target, effort, seed, progress, foreign)
         # A gate on all of the circuit's qubits can still borrow a spare one of the device.
         full = (g for g in map(gate_in, circuit.instructions) if g and len(g.qubits) == count)
-        borrows = count < platform.qubit_count and any(
-            mapper.lowering.wants_to_borrow(g.operator) for g in full
-        )
+        borrows = count < platform.qubit_count and any(mapper.lowering.wants_to_borrow(g.operator) for g in full)
         if borrows and layout is not None:
             near = (q for place in layout for q in platform.topology.neighbours(place))
             layout = [*layout, next(q for q in (*near, *range(count + 1)) if q not in layout)]
@@ -161,11 +153,7 @@ def _checked_layout(circuit: Circuit, platform: Platform, layout: Sequence[int] 
         raise circuit.error(0, "too-many-qubits", message, "use a larger platform")
     if layout is None:
         return None
-    if (
-        len(layout) != count
-        or len(set(layout)) != count
-        or not all(0 <= qubit < available for qubit in layout)
-    ):
+    if len(layout) != count or len(set(layout)) != count or not all(0 <= qubit < available for qubit in layout):
         message = f"the layout {quote(','.join(map(str, layout)))} does not fit a circuit of {plural(count, 'qubit')}"
         raise circuit.error(0, "layout", message, f"give {count} different qubits from 0 to {available - 1}")
     return list(layout)
@@ -173,12 +161,8 @@ def _checked_layout(circuit: Circuit, platform: Platform, layout: Sequence[int] 
 
 def _as_circuit(instructions: list[Instruction], source: Circuit, target: Target) -> Circuit:
     bits, platform, bit_count = list(source.bit_registers), target.platform, source.bit_count
-    if any(
-        isinstance(action := action_of(item), Measure) and action.bit >= bit_count for item in instructions
-    ):
-        bits.append(
-            Register(unused_name("reset_outcome", [register.name for register in bits]), 1, scratch=True)
-        )
+    if any(isinstance(action := action_of(item), Measure) and action.bit >= bit_count for item in instructions):
+        bits.append(Register(unused_name("reset_outcome", [register.name for register in bits]), 1, scratch=True))
     names = {}
     for entry in target.gates.values():
         variants = list(platform.variants(entry.name.strip().lower()))

@@ -25,15 +25,11 @@ def on_site(instruction: Instruction, site: Site) -> list[Instruction] | None:
     action = action_of(instruction)
     if isinstance(action, Gate):
         gates, condition = site.make(action.operator), condition_of(instruction)
-        return (
-            None
-            if gates is None
-            else [under(condition, Gate(op, action.qubits, action.line)) for op in gates]
-        )
+        return None if gates is None else [under(condition, Gate(op, action.qubits, action.line)) for op in gates]
     assert not isinstance(action, Barrier)
     offered = site.readouts["measure" if isinstance(action, Measure) else "prep"]
     basis = next((basis for basis in offered if serves(basis, action)), None)
-    return basis and [under(condition_of(instruction), action._replace(basis=basis))]
+    return [under(condition_of(instruction), action._replace(basis=basis))] if basis else None
 
 
 def cnot_steps(operator: Operator) -> list[Step]:
@@ -126,12 +122,8 @@ class Translator:
         if fewest > 1 and forth.shortcuts:
             block = operator if isinstance(operator, Block) else self.blocks.fuse(((operator, (0, 1)),), 2)
             direct = direct_recipes(forth.shortcuts, block.matrix, block.point)
-            options.append(
-                next((steps for steps in direct if is_easy or forth.length(steps) is not None), None)
-            )
-        usable = [
-            steps for steps in options if steps is not None and (is_easy or forth.length(steps) is not None)
-        ]
+            options.append(next((steps for steps in direct if is_easy or forth.length(steps) is not None), None))
+        usable = [steps for steps in options if steps is not None and (is_easy or forth.length(steps) is not None)]
         # If nothing is usable yet, the one-qubit gates may still cancel against their neighbours.
         return min(usable, key=_pairs, default=native(own))
 

@@ -93,9 +93,7 @@ class Mapper:
             )
         except Refuted as reason:
             message = f"the mapped circuit failed its proof, so it is withheld: {reason}"
-            raise circuit.error(
-                0, "proof-failed", message, "this is a fault in gatemap; please report it"
-            ) from None
+            raise circuit.error(0, "proof-failed", message, "this is a fault in gatemap; please report it") from None
         return MappedBlock(draft, routed, with_swaps, verified)
 
     def _gates_are_alike(self, draft: Draft) -> bool:
@@ -104,9 +102,7 @@ class Mapper:
             return False
         if len(sites) == 1 or self.lowering.is_continuous:
             return True
-        operators = {
-            gate.operator for gate in map(gate_in, draft.instructions) if gate and len(gate.qubits) == 1
-        }
+        operators = {gate.operator for gate in map(gate_in, draft.instructions) if gate and len(gate.qubits) == 1}
         operators = {operator for operator in operators if not operator.is_opaque}
         return all(len({site.make(op) is None for site in sites}) == 1 for op in operators | _ON_ANY_SITE)
 
@@ -114,16 +110,11 @@ class Mapper:
         """The error for the first gate of the source that needs what the platform lacks."""
         action, sites = action_of(instruction), self.target.sites
         if not isinstance(action, Gate):
-            message = (
-                f"the platform has no such {type(action).__name__.lower()} on a qubit that this one can reach"
-            )
-            return circuit.error(
-                action.line, "inexpressible", message, "add it to the platform and the gate file"
-            )
+            message = f"the platform has no such {type(action).__name__.lower()} on a qubit that this one can reach"
+            return circuit.error(action.line, "inexpressible", message, "add it to the platform and the gate file")
         gates, expander = list(filter(None, map(gate_in, circuit.instructions))), Expander()
         culprit = next(
-            (gate for gate in gates if gate.line == action.line and len(gate.qubits) >= len(action.qubits)),
-            action,
+            (gate for gate in gates if gate.line == action.line and len(gate.qubits) >= len(action.qubits)), action
         )
         if len(action.qubits) > 1:
             lack = "a two-qubit gate, on an edge, from which its one-qubit gates can make a CNOT"
@@ -132,9 +123,7 @@ class Mapper:
             # Look from the line that failed, so as not to blame an earlier gate that was cancelled.
             for gate in sorted(gates, key=lambda gate: gate.line < action.line):
                 parts = (part for part, places in expander.expand(gate.operator) if len(places) == 1)
-                if found := next(
-                    (part for part in parts if all(site.make(part) is None for site in sites)), None
-                ):
+                if found := next((part for part in parts if all(site.make(part) is None for site in sites)), None):
                     culprit, missing = gate, found
                     break
             names = dict.fromkeys(e.name for site in sites for e in site.entries if e.kind == "unitary")

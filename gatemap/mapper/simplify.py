@@ -15,11 +15,7 @@ def simplify(draft: Draft, blocks: Blocks, relabel: bool) -> None:
     """With `relabel`, a block that is cheaper with a swap gets one, and the swap becomes a change of names."""
 
     def mirrored(instruction: Instruction) -> list[Instruction] | None:
-        if (
-            type(instruction) is not Gate
-            or not isinstance(instruction.operator, Block)
-            or len(instruction.qubits) != 2
-        ):
+        if type(instruction) is not Gate or not isinstance(instruction.operator, Block) or len(instruction.qubits) != 2:
             return None
         alone, with_swap = blocks.costs(instruction.operator)
         if with_swap >= alone:
@@ -107,9 +103,7 @@ def merge_commuting(draft: Draft, blocks: Blocks, backward: bool = False, pairs:
     for index in reversed(indices) if backward else indices:
         item = draft.instructions[index]
         width = len(item.qubits) if type(item) is Gate else 0
-        if not (
-            sweep.absorb_single(index) if width == 1 else width == 2 and pairs and sweep.absorb_pair(index)
-        ):
+        if not (sweep.absorb_single(index) if width == 1 else width == 2 and pairs and sweep.absorb_pair(index)):
             for qubit in item.qubits:
                 sweep.wires.setdefault(qubit, []).append(index)
     sweep.finish()

@@ -22,9 +22,7 @@ class Site:
     def __init__(self, entries: Sequence[Entry]) -> None:
         self.entries = entries
         self.gates = OneQubitSet(entry.operator() for entry in entries if entry.kind == "unitary")
-        self.readouts = {
-            kind: [e.operator() for e in entries if e.kind == kind] for kind in ("measure", "prep")
-        }
+        self.readouts = {kind: [e.operator() for e in entries if e.kind == kind] for kind in ("measure", "prep")}
         self._made: dict[Operator, list[Operator] | None] = {}
         self._by_matrix: dict[bytes, list[Operator] | None] = {}
 
@@ -52,9 +50,7 @@ class Site:
             for part, _ in parts[start + 1 : start + 12]:
                 products.append(part.matrix @ products[-1])
             stretches = ((n, self.gates.make(products[n - 1])) for n in range(len(products), 1, -1))
-            length, made = next(
-                ((n, m) for n, m in stretches if m is not None), (1, self.make(parts[start][0]))
-            )
+            length, made = next(((n, m) for n, m in stretches if m is not None), (1, self.make(parts[start][0])))
             if made is None:
                 return None
             gates += made
@@ -83,9 +79,7 @@ class Coupling:
     def cnot(self) -> list[Step] | None:
         """A CNOT from the first qubit to the second."""
         for recipes in cnot_recipes(self.links):
-            lengths = [
-                (length, i) for i, recipe in enumerate(recipes) if (length := self.length(recipe)) is not None
-            ]
+            lengths = [(length, i) for i, recipe in enumerate(recipes) if (length := self.length(recipe)) is not None]
             if lengths:
                 return recipes[min(lengths)[1]]
         return None
@@ -113,17 +107,13 @@ class Target:
         fixed = [rule.fixed_qubits for rule in platform.rules if rule.overrides]
         specific = [*fixed, *(instruction.qubits for instruction in platform.instructions)]
         # The qubits on which some gate is not as it is everywhere else.
-        self.special_qubits = sorted(
-            {q for qubits in specific for q in qubits or () if q < platform.qubit_count}
-        )
+        self.special_qubits = sorted({q for qubits in specific for q in qubits or () if q < platform.qubit_count})
 
     def _is_primitive(self, name: str) -> bool:
         """Whether the gate is more than another name for gates that the gate file has."""
         rules = [rule for rule in self.platform.rules_by_name.get(name, ()) if rule.overrides]
         if is_move(name) or name in self.platform.instructions_by_name:
-            return not is_move(name) and not (
-                len(rules) == 1 and not rules[0].fixed_qubits and self._is_alias(name)
-            )
+            return not is_move(name) and not (len(rules) == 1 and not rules[0].fixed_qubits and self._is_alias(name))
         return not self._is_alias(name)
 
     def _is_alias(self, name: str) -> bool:
@@ -156,10 +146,7 @@ class Target:
         topology = self.platform.topology
         key = (a, b) if self.special_qubits else ("edges", topology.has_edge(a, b), topology.has_edge(b, a))
         if key not in self._couplings:
-            links = (
-                *((e, (0, 1)) for e in self._offered((a, b))),
-                *((e, (1, 0)) for e in self._offered((b, a))),
-            )
+            links = (*((e, (0, 1)) for e in self._offered((a, b))), *((e, (1, 0)) for e in self._offered((b, a))))
             sites = (self.site(a), self.site(b))
             self._couplings[key] = self._couplings.setdefault((links, sites), Coupling(links, sites))
         return self._couplings[key]

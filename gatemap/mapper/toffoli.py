@@ -65,9 +65,7 @@ class ToffoliChoices:
             if order is None:
                 # Starting with the target's last partner lets the two gates merge, and they are close already.
                 first = self.firsts.get(len(self.made), partner.get(target))
-                order = unpaired[key] = self.made[len(self.made)] = (
-                    (b, a, target) if first == b else (a, b, target)
-                )
+                order = unpaired[key] = self.made[len(self.made)] = (b, a, target) if first == b else (a, b, target)
             partner[target] = order[0]
             return in_place_of(instruction, _FORMS[inverse], order)
 

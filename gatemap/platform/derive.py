@@ -86,11 +86,7 @@ def _by_name(name: str, meaning: Meaning, qubits: set[int], parameters: set[int]
             return Finding(name, "unknown", message)
     entry = Entry.from_meaning(name, meaning, width - meaning.width)
     if entry is None:
-        reason = (
-            "its angle is 2π/2^k, while PHASE_K's is π/2^k"
-            if meaning.takes_k
-            else "no type has its parameters"
-        )
+        reason = "its angle is 2π/2^k, while PHASE_K's is π/2^k" if meaning.takes_k else "no type has its parameters"
         return Finding(name, "inexpressible", reason)
     return Finding(name, "gate", f"its name says {entry.describe()}", entry)
 
@@ -120,8 +116,6 @@ def _by_rule(judge: Judge, name: str) -> Finding | None:
     controls, _, submatrix = strip_controls(matrix, ignore_phase=True)
     leading = controls == list(range(len(controls)))
     entry = Entry.of(
-        name,
-        kind,
-        Operator(None, (), len(controls), matrix=submatrix) if leading else Operator(matrix=matrix),
+        name, kind, Operator(None, (), len(controls), matrix=submatrix) if leading else Operator(matrix=matrix)
     )
     return Finding(name, "gate", f"its rule ({steps}) multiplies out to {entry.describe()}", entry)

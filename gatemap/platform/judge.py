@@ -97,9 +97,7 @@ class Judge:
         parameters = SAMPLE_PARAMETERS[sample][: rule.parameters]
         entry = self.entries.get(rule.name)
         if entry and entry.parameters != rule.parameters:
-            raise Unjudgeable(
-                f"the gate file gives {quote(rule.name)} {plural(entry.parameters, 'parameter')}"
-            )
+            raise Unjudgeable(f"the gate file gives {quote(rule.name)} {plural(entry.parameters, 'parameter')}")
         claim = self.claim(rule.name, tuple(range(len(rule.operands))), parameters)
         return claim and effect_of([claim], width)
 

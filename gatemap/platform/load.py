@@ -8,13 +8,7 @@ from gatemap.diagnostics import Diagnostic, Severity, missing_extra, quote, rais
 from gatemap.jsontext import Document, JsonArray, JsonObject, Span, parse_json
 from gatemap.platform.model import Operand, Platform, PlatformInstruction, Rule, RuleStep, Signature
 from gatemap.platform.rule_graph import graph_errors
-from gatemap.platform.rule_text import (
-    MissingOperand,
-    read_cqasm_steps,
-    read_macro_step,
-    read_operands,
-    split_key,
-)
+from gatemap.platform.rule_text import MissingOperand, read_cqasm_steps, read_macro_step, read_operands, split_key
 from gatemap.platform.topology import Topology
 from gatemap.resources import shipped
 from gatemap.source import PathLike, Source, read_source
@@ -60,13 +54,9 @@ class _Reader:
         self.document = document
         self.diagnostics: list[Diagnostic] = []
 
-    def report(
-        self, severity: Severity, span: Span, code: str, message: str, hint: str, gate: str = ""
-    ) -> None:
+    def report(self, severity: Severity, span: Span, code: str, message: str, hint: str, gate: str = "") -> None:
         source = self.document.source
-        self.diagnostics.append(
-            source.diagnostic(severity, span[0], code, message, hint, span[1], gate or None)
-        )
+        self.diagnostics.append(source.diagnostic(severity, span[0], code, message, hint, span[1], gate or None))
 
     def wrong(self, span: Span, message: str, hint: str = "", gate: str = "") -> None:
         self.report("error", span, "platform-value", message, hint or "OpenQL cannot read it either", gate)
@@ -87,9 +77,7 @@ class _Reader:
             message = 'a platform needs "hardware_settings" and "instructions"'
             if isinstance(root, dict) and root and not partial:
                 message = f"this looks like a gate file, not a platform: {message}"
-            raise source.error(
-                self.document.span[0], "wrong-file", message, "pass an OpenQL platform file here"
-            )
+            raise source.error(self.document.span[0], "wrong-file", message, "pass an OpenQL platform file here")
         if self.document.trailing_text is not None:
             message = "text after the closing brace is ignored"
             self.report("note", (self.document.trailing_text, 1), "trailing-text", message, "remove it")
@@ -115,19 +103,12 @@ class _Reader:
         return platform
 
     def topology(self, members: JsonObject, count: int) -> Topology:
-        cores, comm = (
-            self.get(members, "number_of_cores", int),
-            self.get(members, "comm_qubits_per_core", int),
-        )
+        cores, comm = (self.get(members, "number_of_cores", int), self.get(members, "comm_qubits_per_core", int))
         if cores is not None and (cores < 1 or count % cores):
-            self.wrong(
-                members.spans["number_of_cores"], f"{count} qubits do not divide into {cores} equal cores"
-            )
+            self.wrong(members.spans["number_of_cores"], f"{count} qubits do not divide into {cores} equal cores")
             cores = None
         if comm is not None and comm < 1:
-            self.wrong(
-                members.spans["comm_qubits_per_core"], "a core needs at least one qubit that links to others"
-            )
+            self.wrong(members.spans["comm_qubits_per_core"], "a core needs at least one qubit that links to others")
             comm = None
         connectivity = self.get(members, "connectivity", str)
         listed = self.get(members, "edges", JsonArray)
@@ -155,9 +136,7 @@ class _Reader:
                 message = f"the edge {a}→{b} names a qubit that does not exist"
                 self.report("error", span, "edge-qubit", message, f"the qubits are 0 to {count - 1}")
             elif a == b:
-                self.report(
-                    "warning", span, "edge-qubit", f"the edge {a}→{b} joins a qubit to itself", "remove it"
-                )
+                self.report("warning", span, "edge-qubit", f"the edge {a}→{b} joins a qubit to itself", "remove it")
             else:
                 edges.add((a, b))
         return frozenset(edges)
@@ -178,24 +157,18 @@ class _Reader:
         cqasm_name = self.get(value, "cqasm_name", str) or name
         signature = None if types is None else _signature(types)
         barrier = value.get("barrier") is True
-        platform.instructions.append(
-            PlatformInstruction(name, qubits, signature, duration, cqasm_name, span, barrier)
-        )
+        platform.instructions.append(PlatformInstruction(name, qubits, signature, duration, cqasm_name, span, barrier))
         if types is not None and "decomposition" in value:
             platform.rules += self.own_rules(name, operands, types, value)
 
     def prototype(self, members: JsonObject, name: str) -> list[str] | None:
         listed = self.get(members, "prototype", JsonArray)
         if listed is not None and not all(isinstance(item, str) for item in listed):
-            self.wrong(
-                members.spans["prototype"], 'a prototype is a list of strings like "X:qubit"', gate=name
-            )
+            self.wrong(members.spans["prototype"], 'a prototype is a list of strings like "X:qubit"', gate=name)
             return None
         return None if listed is None else [item.replace(" ", "").lower() for item in listed]
 
-    def own_rules(
-        self, name: str, fixed: tuple[Operand, ...], types: list[str], members: JsonObject
-    ) -> list[Rule]:
+    def own_rules(self, name: str, fixed: tuple[Operand, ...], types: list[str], members: JsonObject) -> list[Rule]:
         signature, span = _signature(types), members.spans["decomposition"]
         head = (*fixed, *map(Operand, range(len(fixed), signature.qubits)))
         remaining = iter(head)
@@ -208,9 +181,7 @@ class _Reader:
             body = item.get("into") if isinstance(item, dict) else item
             lines = [body] if isinstance(body, str) else body
             if not isinstance(lines, list) or not all(isinstance(line, str) for line in lines):
-                self.wrong(
-                    item_span, 'a decomposition is a string, a list of them, or has one as "into"', gate=name
-                )
+                self.wrong(item_span, 'a decomposition is a string, a list of them, or has one as "into"', gate=name)
                 continue
             try:
                 steps = read_cqasm_steps("\n".join(lines), operands)

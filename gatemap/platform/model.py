@@ -109,8 +109,8 @@ class Platform:
     def names(self) -> dict[str, Span]:
         """Every instruction and rule head, with where it first stands."""
         found: dict[str, Span] = {}
-        for item in (*self.instructions, *self.rules):
-            found.setdefault(item.name, item.span)
+        for name, span in [(i.name, i.span) for i in self.instructions] + [(r.name, r.span) for r in self.rules]:
+            found.setdefault(name, span)
         return found
 
     @cached_property

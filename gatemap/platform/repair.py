@@ -19,9 +19,7 @@ _MOST_WIRES = 4
 
 
 def wrong_rules(judge: Judge) -> list[Diagnostic]:
-    return [
-        _wrong_rule(judge, rule) for rule in judge.platform.rules if judge.verdict(rule).status == "wrong"
-    ]
+    return [_wrong_rule(judge, rule) for rule in judge.platform.rules if judge.verdict(rule).status == "wrong"]
 
 
 def _wrong_rule(judge: Judge, rule: Rule) -> Diagnostic:
@@ -75,10 +73,7 @@ def _one_change(judge: Judge, rule: Rule, claimed: Effect, width: int) -> str | 
         for index, old in enumerate(steps):
             which = f"step {index + 1}, {json.dumps(str(old))}"
             for step in replacements(index, index + 1):
-                yield (
-                    step,
-                    f"remove {which}" if step is None else f"change {which}, to {json.dumps(str(step))}",
-                )
+                yield (step, f"remove {which}" if step is None else f"change {which}, to {json.dumps(str(step))}")
         for index in range(len(steps) + 1):
             for step in replacements(index, index):
                 yield step, f"insert {json.dumps(str(step))} as step {index + 1}"

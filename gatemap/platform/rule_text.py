@@ -63,9 +63,7 @@ def read_cqasm_steps(text: str, operands: list[Operand | str]) -> tuple[RuleStep
             given = tokens.separated(lambda: parser.expression(stop_at_bar=True)) if has_operands else []
             samples = [[evaluator.value(item, scope) for item in given] for scope in scopes]
             wires = [value for value in samples[0] if isinstance(value, Wires) and value.kind == "qubit"]
-            numbers = tuple(
-                tuple(float(v) for v in values if isinstance(v, int | float)) for values in samples
-            )
+            numbers = tuple(tuple(float(v) for v in values if isinstance(v, int | float)) for values in samples)
             qubits = [[_operand(number) for number in wire.numbers[:1000]] for wire in wires]
             rows = zip(*qubits, strict=True) if qubits else [()]
             steps += [RuleStep(name, tuple(row), numbers if numbers[0] else ()) for row in rows]

@@ -19,9 +19,7 @@ def in_z_basis(instructions: Iterable[Instruction]) -> list[Instruction]:
         if isinstance(action, Barrier):
             continue
         is_plain = (
-            isinstance(action, Gate)
-            or action.basis.type is Z_BASIS.type
-            or equal(action.basis.matrix, _ONE, 1e-14)
+            isinstance(action, Gate) or action.basis.type is Z_BASIS.type or equal(action.basis.matrix, _ONE, 1e-14)
         )
         for part in [instruction] if is_plain else in_basis(instruction, Z_BASIS):
             if not (isinstance(action_of(part), Prep) and part.qubits[0] not in used):

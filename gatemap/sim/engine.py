@@ -41,9 +41,7 @@ def _as_clifford(operator: Operator) -> _Placed | None:
         return None
     if operator.width == 2:
         steps = clifford_steps(operator.full_matrix) if _is_exact_clifford(operator) else None
-        parts = [
-            ([(prism_q.Gate.cx(), at)] if len(at) == 2 else _as_clifford(op), at) for op, at in steps or ()
-        ]
+        parts = [([(prism_q.Gate.cx(), at)] if len(at) == 2 else _as_clifford(op), at) for op, at in steps or ()]
         return [(gate, at) for gates, at in parts for gate, _ in gates or ()] if steps else None
     rotation = rotation_of(operator.matrix)
     found = _clifford_words().get(rotation_keys(rotation)[0])
@@ -65,9 +63,7 @@ def _as_given(operator: Operator) -> prism_q.Gate:
         return gate
     matrix = np.ascontiguousarray(operator.matrix)
     if operator.controls:
-        return (
-            prism_q.Gate.cu(matrix) if operator.controls == 1 else prism_q.Gate.mcu(matrix, operator.controls)
-        )
+        return prism_q.Gate.cu(matrix) if operator.controls == 1 else prism_q.Gate.mcu(matrix, operator.controls)
     return prism_q.Gate.unitary(matrix)
 
 
@@ -75,10 +71,7 @@ class Program:
     """Instructions in the Z basis, translated onto as many qubits as they use."""
 
     def __init__(
-        self,
-        instructions: Sequence[Instruction],
-        qubits: Sequence[int] | None = None,
-        keep_phase: bool = False,
+        self, instructions: Sequence[Instruction], qubits: Sequence[int] | None = None, keep_phase: bool = False
     ) -> None:
         self.qubits = qubits_used(instructions) if qubits is None else list(qubits)
         self._instructions = instructions
@@ -94,7 +87,9 @@ class Program:
 
     def _add_clifford(self, operator: Operator) -> bool:
         name = _NAMED.get((operator.type.name if operator.type else "", operator.controls))
-        gates = [(_as_given(operator), (0, 1))] if name in ("cx", "cz", "swap") else _as_clifford(operator)
+        gates: _Placed | None = (
+            [(_as_given(operator), (0, 1))] if name in ("cx", "cz", "swap") else _as_clifford(operator)
+        )
         self._gates[operator] = gates or []
         return gates is not None
 
@@ -106,8 +101,7 @@ class Program:
     def is_sparse(self) -> bool:
         spread = {op: max(np.count_nonzero(abs(op.matrix) > 1e-14, axis=0)) for op in self._gates}
         return (
-            len(self.qubits) <= 64
-            and sum(int(spread[op] - 1).bit_length() for op in self._operators) <= _MOST_SPLITS
+            len(self.qubits) <= 64 and sum(int(spread[op] - 1).bit_length() for op in self._operators) <= _MOST_SPLITS
         )
 
     def _simulation(self) -> prism_q.Simulation:
@@ -126,9 +120,7 @@ class Program:
                     # Bits past the last one measured are 0.
                     if not value >> self.bit_count:
                         _guard(
-                            to,
-                            _stretches(mask % (1 << self.bit_count), value),
-                            lambda b: add(b, instruction.action),
+                            to, _stretches(mask % (1 << self.bit_count), value), lambda b: add(b, instruction.action)
                         )
             else:
                 to.reset(qubits[0])
@@ -146,9 +138,7 @@ class Program:
         def sample(shots: int, seed: int) -> NDArray[np.bool_]:
             result = _guarded_call(lambda: simulation.seed(seed).shots(shots))
             if not result.metadata.is_exact:
-                raise error(
-                    "engine", "the engine gave an approximate result, which is withheld", "use fewer qubits"
-                )
+                raise error("engine", "the engine gave an approximate result, which is withheld", "use fewer qubits")
             return result.shots
 
         return sample
@@ -174,10 +164,7 @@ def _stretches(mask: int, value: int) -> list[prism_q.ClassicalCondition]:
             spans[-1][1] += 1
         else:
             spans.append([bit, 1])
-    return [
-        prism_q.ClassicalCondition.register_equals(at, size, value >> at & (1 << size) - 1)
-        for at, size in spans
-    ]
+    return [prism_q.ClassicalCondition.register_equals(at, size, value >> at & (1 << size) - 1) for at, size in spans]
 
 
 def _guard(

@@ -42,9 +42,7 @@ class _Side:
         self.instructions = in_z_basis(marks + circuit.instructions)[len(marks) :]
         self.final = {measure.bit: measure.qubit for measure in split_final(self.instructions)[1]}
 
-    def fingerprint(
-        self, inputs: Mapping[int, int], shared: Sequence[int], outputs: Sequence[int]
-    ) -> Fingerprint:
+    def fingerprint(self, inputs: Mapping[int, int], shared: Sequence[int], outputs: Sequence[int]) -> Fingerprint:
         """For each value of the bits, the density matrix of `outputs` applied to a fixed generic vector.
 
         `inputs` gives some qubits the generic state of that number. The bits at `shared` are measured last.
@@ -107,9 +105,7 @@ class _Comparison:
         numbers = {qubit: qubit + round_number * self.count for qubit in initial}
         return _same(
             self.ours.fingerprint(numbers, self.shared, kept),
-            self.theirs.fingerprint(
-                {initial[q]: n for q, n in numbers.items()}, self.shared, [final[q] for q in kept]
-            ),
+            self.theirs.fingerprint({initial[q]: n for q, n in numbers.items()}, self.shared, [final[q] for q in kept]),
         )
 
     def judge(self, initial: Sequence[int] | None, final: Sequence[int] | None) -> Verdict:
@@ -131,13 +127,9 @@ class _Comparison:
             return Verdict(
                 "equal", "they give the same bits for generic input states, under a layout that was inferred"
             )
-        return Verdict(
-            "unknown", "their outcomes agree from |0...0>, but no layout was found for other inputs"
-        )
+        return Verdict("unknown", "their outcomes agree from |0...0>, but no layout was found for other inputs")
 
-    def _initial_layouts(
-        self, layout: dict[int, int], budget: list[int] | None = None
-    ) -> Iterator[dict[int, int]]:
+    def _initial_layouts(self, layout: dict[int, int], budget: list[int] | None = None) -> Iterator[dict[int, int]]:
         """Places the qubits one by one, keeping the choices under which the outcomes still agree."""
         budget = [_MOST_GUESSES] if budget is None else budget
         qubit = next((qubit for qubit in self.ours.qubits if qubit not in layout), None)
@@ -162,12 +154,8 @@ class _Comparison:
             inputs = {place: qubit for qubit, place in enumerate(initial)}
             found = {place: self.theirs.fingerprint(inputs, [], [place]) for place in {*places, *initial}}
             final = {q: next((p for p in found if _same(wanted[q], found[p])), -1) for q in qubits}
-            if -1 not in final.values() and len(set(final.values())) == self.count:
-                if self.agree(dict(enumerate(initial)), final, 1):
-                    return Verdict(
-                        "equal",
-                        "they give the same state for generic inputs, under layouts that were inferred",
-                    )
+            if len(set(final.values()) - {-1}) == self.count and self.agree(dict(enumerate(initial)), final, 1):
+                return Verdict("equal", "they give the same state for generic inputs, under inferred layouts")
         if is_exhaustive and not any(isinstance(action_of(item), Prep) for item in self.ours.instructions):
             return Verdict("different", "no layout of the qubits in use makes them give the same state")
         return Verdict("unknown", "nothing is measured, and no layout was found under which they agree")

@@ -7,9 +7,7 @@ from gatemap.circuit import Circuit, Instruction, Measure, Register, spans
 
 
 def result_qubits(circuit: Circuit) -> list[int]:
-    return [
-        qubit for register, span in spans(circuit.qubit_registers) if not register.scratch for qubit in span
-    ]
+    return [qubit for register, span in spans(circuit.qubit_registers) if not register.scratch for qubit in span]
 
 
 def with_measurements(circuit: Circuit, qubits: list[int]) -> Circuit:
@@ -17,9 +15,7 @@ def with_measurements(circuit: Circuit, qubits: list[int]) -> Circuit:
     if any(not register.scratch for register in circuit.bit_registers) or not qubits:
         return circuit
     measures: list[Instruction] = [Measure(qubit, circuit.bit_count + i) for i, qubit in enumerate(qubits)]
-    note = circuit.diagnostic(
-        "note", 0, "measured-all", "the circuit measures nothing, so every qubit is measured"
-    )
+    note = circuit.diagnostic("note", 0, "measured-all", "the circuit measures nothing, so every qubit is measured")
     return replace(
         circuit,
         instructions=circuit.instructions + measures,

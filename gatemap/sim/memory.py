@@ -50,11 +50,7 @@ def fits(qubits: int, copies: float) -> bool:
 def _size(count: int) -> str:
     units = ("bytes", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB")
     power = max(count.bit_length() - 1, 0) // 10
-    return (
-        f"{count / 1024**power:.4g} {units[power]}"
-        if power < len(units)
-        else f"2^{count.bit_length() - 1} bytes"
-    )
+    return f"{count / 1024**power:.4g} {units[power]}" if power < len(units) else f"2^{count.bit_length() - 1} bytes"
 
 
 def too_large(qubits: int, copies: float, file: str = "") -> GatemapError:

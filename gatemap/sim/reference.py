@@ -25,11 +25,7 @@ class State(Generic[Name]):
 
     def copy(self) -> "State[Name]":
         twin: State[Name] = State()
-        twin.amplitudes, twin.entangled, twin.apart = (
-            self.amplitudes.copy(),
-            list(self.entangled),
-            dict(self.apart),
-        )
+        twin.amplitudes, twin.entangled, twin.apart = (self.amplitudes.copy(), list(self.entangled), dict(self.apart))
         return twin
 
     def _own_state(self, qubit: Name) -> Matrix:
@@ -99,19 +95,13 @@ def branches(
                 one = state.chance_of_one(action.qubit, basis)
                 if isinstance(action, Prep) and action.qubit not in state.entangled:
                     one = 0.0
-                outcomes = [
-                    (outcome, chance) for outcome, chance in enumerate((1 - one, one)) if chance > NEGLIGIBLE
-                ]
+                outcomes = [(outcome, chance) for outcome, chance in enumerate((1 - one, one)) if chance > NEGLIGIBLE]
                 for outcome, chance in outcomes:
                     branch = state if outcome == outcomes[-1][0] else state.copy()
                     branch.collapse(action.qubit, basis, outcome)
                     if isinstance(action, Prep):
                         branch.apart[action.qubit] = basis[:, 0]
-                    written = (
-                        bits & ~(1 << action.bit) | outcome << action.bit
-                        if isinstance(action, Measure)
-                        else bits
-                    )
+                    written = bits & ~(1 << action.bit) | outcome << action.bit if isinstance(action, Measure) else bits
                     pending.append((index + 1, weight * chance, written, branch))
                 break
         else:

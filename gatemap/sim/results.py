@@ -49,16 +49,11 @@ def sample(circuit: Circuit, shots: int, seed: int, progress: Progress | None = 
     rng = Random(seed)
     rows = np.zeros((shots, circuit.bit_count // 8 + 1), np.uint8)
     for number, (program, is_static) in enumerate(jobs):
-        sampler, batch = (
-            program.sampler(),
-            shots if is_static or program.is_clifford else -(-shots // _BATCHES),
-        )
+        sampler, batch = (program.sampler(), shots if is_static or program.is_clifford else -(-shots // _BATCHES))
         for start in range(0, shots, batch):
             if progress:
                 progress("simulating", (number + start / shots) / len(jobs))
-            packed = np.packbits(
-                sampler(min(batch, shots - start), rng.getrandbits(63)), axis=1, bitorder="little"
-            )
+            packed = np.packbits(sampler(min(batch, shots - start), rng.getrandbits(63)), axis=1, bitorder="little")
             rows[start : start + batch, : packed.shape[1]] |= packed
     counts: Counter[str] = Counter()
     write = key_writer(circuit)

@@ -36,9 +36,7 @@ _TRIGONOMETRY = _from_math("sin cos tan asin acos atan exp sqrt")
 _SCIENTIFIC = _TRIGONOMETRY | _from_math("log sinh cosh tanh asinh acosh atanh") | {"abs": abs}
 _C_LEVELS = ("||", "^^", "&&", "|", "^", "&", "== !=", "< <= > >=", "<< >>", "+ -")
 
-OPENQASM2 = Dialect(
-    "OpenQASM 2", _levels("+ -", "* /", "^"), "^", _TRIGONOMETRY | {"ln": math.log}, {"pi": math.pi}
-)
+OPENQASM2 = Dialect("OpenQASM 2", _levels("+ -", "* /", "^"), "^", _TRIGONOMETRY | {"ln": math.log}, {"pi": math.pi})
 
 OPENQASM3 = Dialect(
     "OpenQASM 3",

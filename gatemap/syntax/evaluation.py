@@ -24,6 +24,8 @@ from gatemap.syntax.values import (
 
 Scope = Mapping[str, Any]
 
+_FAILURES: dict[type, str] = {ZeroDivisionError: "divides by zero", OverflowError: "is too large a number"}
+
 
 class Evaluator:
     """Evaluates the expressions of one source. A callable in the scope is a function."""
@@ -50,8 +52,7 @@ class Evaluator:
                 found = problem.diagnostics[0]
                 raise self.source.error(term.offset, found.code, found.message, found.hint) from None
             except (ArithmeticError, ValueError, TypeError) as problem:
-                what = {ZeroDivisionError: "divides by zero", OverflowError: "is too large a number"}
-                message = "this " + what.get(type(problem), "has no real value for these arguments")
+                message = "this " + _FAILURES.get(type(problem), "has no real value for these arguments")
                 raise self.source.error(term.offset, "expression", message, "check its operands") from None
         return stack[0]
 
@@ -166,9 +167,7 @@ class Evaluator:
         for item in items:
             if isinstance(item, slice):
                 ends = (0, size - 1) if item.step > 0 else (size - 1, 0)
-                first, last = (
-                    e if x is None else place(x) for x, e in zip((item.start, item.stop), ends, strict=True)
-                )
+                first, last = (e if x is None else place(x) for x, e in zip((item.start, item.stop), ends, strict=True))
                 chosen = inclusive(first, last, item.step)
                 if not chosen:
                     raise Invalid("this range is empty", "put the lower index first")

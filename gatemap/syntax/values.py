@@ -35,15 +35,17 @@ def is_runtime(value: Any) -> bool:
 
 
 _ON_NUMBERS: dict[str, Callable[[Any, Any], Any]] = {
-    **{
-        "+": operator.add,
-        "-": operator.sub,
-        "*": operator.mul,
-        "/": operator.truediv,
-        "//": operator.floordiv,
-    },
-    **{"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge},
-    **{"==": operator.eq, "!=": operator.ne},
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "//": operator.floordiv,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "==": operator.eq,
+    "!=": operator.ne,
     "&&": lambda a, b: bool(a) and bool(b),
     "||": lambda a, b: bool(a) or bool(b),
     "^^": lambda a, b: bool(a) != bool(b),
@@ -68,9 +70,7 @@ def on_numbers(sign: str, a: Any, b: Any, integer_power: bool, truncates: bool) 
     elif sign == "%":
         result = a % b if not truncates else a - b * quotient(a, b) if whole else math.fmod(a, b)
     elif not whole or sign == "++":
-        raise Invalid(
-            f"{sign} does not work on these values", "the power operator is **" if sign == "^" else ""
-        )
+        raise Invalid(f"{sign} does not work on these values", "the power operator is **" if sign == "^" else "")
     elif sign == "<<":
         result = a << min(b, _WIDEST_RESULT + 1)
     else:

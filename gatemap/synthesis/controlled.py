@@ -47,11 +47,7 @@ def conjugated(steps: list[Step], frame: Operator | None, qubit: int) -> list[St
 def phase_on(angle: float, qubits: tuple[int, ...]) -> list[Step]:
     """The phase e^(i·angle) when all the qubits are 1."""
     angle = wrap(angle)
-    return (
-        [(Operator(TYPES["p"], (angle,), len(qubits) - 1), qubits)]
-        if qubits and abs(angle) > _NEGLIGIBLE
-        else []
-    )
+    return [(Operator(TYPES["p"], (angle,), len(qubits) - 1), qubits)] if qubits and abs(angle) > _NEGLIGIBLE else []
 
 
 def controlled_steps(operator: Operator) -> list[Step]:

@@ -25,15 +25,10 @@ def decompose(operator: Operator) -> list[Step]:
         return controlled_steps(operator)
     if equal(matrix, SWAP.matrix, 1e-13):
         turn = (CX, (controls + 1, controls))
-        return [
-            turn,
-            (Operator(TYPES["x"], (), controls + 1) if controls else CX, tuple(range(controls + 2))),
-            turn,
-        ]
+        return [turn, (Operator(TYPES["x"], (), controls + 1) if controls else CX, tuple(range(controls + 2))), turn]
     if not controls and operator.type and operator.type.recipe:
         return [
-            (standard(name, *angles), qubits)
-            for name, qubits, *angles in operator.type.recipe(*operator.parameters)
+            (standard(name, *angles), qubits) for name, qubits, *angles in operator.type.recipe(*operator.parameters)
         ]
     inner, targets, submatrix = strip_controls(matrix, ignore_phase=not controls)
     if inner:

@@ -79,19 +79,13 @@ class OneQubitSet:
     @cached_property
     def _long_words(self) -> tuple[_Words, Real, list[tuple[int, ...]]]:
         words = generate(self._rotations, _LONG_LIST)
-        return (
-            words,
-            np.array([rotation for rotation, _ in words.values()]),
-            [word for _, word in words.values()],
-        )
+        return (words, np.array([rotation for rotation, _ in words.values()]), [word for _, word in words.values()])
 
     @cached_property
     def _quarter_turns(self) -> dict[int, tuple[Real, tuple[int, ...]]]:
         """For each axis with a rotation, the shortest fixed product that moves it to the equator."""
         words = list(self._short_words.values())
-        found = {
-            axis: next((w for w in words if abs(w[0][axis, axis]) < 1e-12), None) for axis in self._turns
-        }
+        found = {axis: next((w for w in words if abs(w[0][axis, axis]) < 1e-12), None) for axis in self._turns}
         return {axis: word for axis, word in found.items() if word}
 
     @cached_property
@@ -185,10 +179,7 @@ class OneQubitSet:
                 quarter, word = self._quarter_turns[axis]
                 gates = [self._fixed[letter] for letter in word]
                 between = angle + _heading(quarter[axis], axis) - _heading(quarter[:, axis], axis)
-                yield (
-                    gates + self._turn(axis, between) + gates,
-                    (quarter @ _about(axis, between) @ quarter).tolist(),
-                )
+                yield (gates + self._turn(axis, between) + gates, (quarter @ _about(axis, between) @ quarter).tolist())
 
     @staticmethod
     def _outer_angles(wanted: Rows, middle: Rows, axis: int, tilt: float) -> tuple[float, float]:
@@ -197,8 +188,6 @@ class OneQubitSet:
             return 0.0, _heading(_column(wanted, i), axis) - _heading(_column(middle, i), axis)
         after = _heading(_column(wanted, axis), axis) - _heading(_column(middle, axis), axis)
         # Solving for the first angle from the second keeps their errors from adding up at a small tilt.
-        x, y, z = (
-            sum(a * b for a, b in zip(row, _column(wanted, i), strict=True)) for row in _about(axis, -after)
-        )
+        x, y, z = (sum(a * b for a, b in zip(row, _column(wanted, i), strict=True)) for row in _about(axis, -after))
         before = _heading((x * p + y * q + z * r for p, q, r in zip(*middle, strict=True)), axis)
         return before, after

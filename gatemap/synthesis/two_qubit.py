@@ -7,16 +7,7 @@ from itertools import product
 import numpy as np
 
 from gatemap.gates.bloch import is_clifford
-from gatemap.gates.matrices import (
-    ROUNDING,
-    Matrix,
-    dagger,
-    eigenbasis,
-    equivalent,
-    matrix_of,
-    multiply_out,
-    tensor,
-)
+from gatemap.gates.matrices import ROUNDING, Matrix, dagger, eigenbasis, equivalent, matrix_of, multiply_out, tensor
 from gatemap.gates.operator import CX, Operator, Step, standard
 
 Coordinates = tuple[float, float, float]
@@ -106,9 +97,7 @@ def _clifford_cores() -> list[tuple[list[Step], Matrix]]:
     cores: list[list[Step]] = [[]]
     for entanglers in ([forth], [forth, back]):
         for names in product(("", "h", "sx"), ("", "h", "s")):
-            cores.append(
-                [*((standard(name), (qubit,)) for qubit, name in enumerate(names) if name), *entanglers]
-            )
+            cores.append([*((standard(name), (qubit,)) for qubit, name in enumerate(names) if name), *entanglers])
     cores.append([forth, back, forth])
     return [(core, dagger(matrix_of_steps(core))) for core in cores]
 
@@ -122,7 +111,7 @@ def clifford_steps(matrix: Matrix) -> list[Step] | None:
 
 
 def _core(point: Coordinates, count: int) -> list[Step]:
-    a, b, c = point
+    a, b, _ = point
     if count < 2:
         return [(CX, (0, 1))] * count
     if count == 2:

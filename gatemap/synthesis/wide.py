@@ -59,20 +59,14 @@ def controlled_wide_steps(operator: Operator) -> list[Step]:
     controls = tuple(range(operator.controls))
     targets = tuple(range(operator.controls, operator.width))
     diagonal = is_diagonal(operator.matrix)
-    phases, vectors = (
-        (np.angle(operator.matrix.diagonal()), None) if diagonal else eigenbasis(operator.matrix)
-    )
+    phases, vectors = (np.angle(operator.matrix.diagonal()), None) if diagonal else eigenbasis(operator.matrix)
     weights = walsh_transform(phases).tolist()
     steps = phase_on(weights[0], controls)
     for mask, weight in enumerate(weights):
         if mask and abs(weight) > 1e-13:
             last, *others = (qubit for i, qubit in enumerate(reversed(targets)) if mask >> i & 1)
             parity: list[Step] = [(CX, (qubit, last)) for qubit in others]
-            steps += [
-                *parity,
-                (Operator(TYPES["rz"], (-2 * weight,), len(controls)), (*controls, last)),
-                *parity,
-            ]
+            steps += [*parity, (Operator(TYPES["rz"], (-2 * weight,), len(controls)), (*controls, last)), *parity]
     if vectors is None:
         return steps
     return [(Operator(matrix=dagger(vectors)), targets), *steps, (Operator(matrix=vectors), targets)]

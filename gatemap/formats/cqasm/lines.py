@@ -76,9 +76,7 @@ class LineReader:
                 depth += (tokens.text == "(") - (tokens.text == ")")
                 # OpenQL writes whole platform files between {| and |}.
                 end = (
-                    self.source.text.find("|}", tokens.start)
-                    if self.source.text.startswith("{|", tokens.start)
-                    else -1
+                    self.source.text.find("|}", tokens.start) if self.source.text.startswith("{|", tokens.start) else -1
                 )
                 tokens.seek(end + 2 if end >= 0 else tokens.end)
             self.builder.drop(self.line, "an annotation")

@@ -26,9 +26,7 @@ _UNSUPPORTED = {
     "load_state": "prepare the state with gates",
 }
 _ENDS = ("\n", ";", "|", "}", "@", "")
-_INDICES = re.compile(
-    r"#[^\n]*|/\*.*?(?:\*/|\Z)|\b(q|b|breg)\s*[\[(]([\d\s,:]*)|^\s*(qubits)\b", re.S | re.I | re.M
-)
+_INDICES = re.compile(r"#[^\n]*|/\*.*?(?:\*/|\Z)|\b(q|b|breg)\s*[\[(]([\d\s,:]*)|^\s*(qubits)\b", re.S | re.I | re.M)
 
 
 class _Bregs(Wires):
@@ -76,9 +74,7 @@ class _Reader(LineReader):
 
     def declare_registers(self, qubits: int, bits: int) -> None:
         if self.scope:
-            raise error(
-                "syntax", "the number of qubits comes once, before all other declarations", "move it up"
-            )
+            raise error("syntax", "the number of qubits comes once, before all other declarations", "move it up")
         self.register = self.builder.declare("qubit", "q", qubits)
         self.bind("q", self.register)
         self.bind("b", self.builder.declare("bit", "b", bits))
@@ -131,14 +127,9 @@ class _Reader(LineReader):
         self.tokens.expect(":")
         kind = self.tokens.name("a type")
         if kind not in ("qubit", "bool", "bit"):
-            raise error(
-                "unsupported", f"variables of type {quote(kind)} are not supported", "use map for a constant"
-            )
+            raise error("unsupported", f"variables of type {quote(kind)} are not supported", "use map for a constant")
         for name in names:
-            self.bind(
-                name,
-                self.builder.declare("qubit" if kind == "qubit" else "bit", name, 1)._replace(single=True),
-            )
+            self.bind(name, self.builder.declare("qubit" if kind == "qubit" else "bit", name, 1)._replace(single=True))
 
     def start_subcircuit(self) -> None:
         tokens, offset = self.tokens, self.tokens.start
@@ -225,15 +216,11 @@ class _Reader(LineReader):
             raise error("unsupported", f"{quote(name)} is not supported", _UNSUPPORTED[name])
         if name == "set":
             self.set_bit()
-        elif name != "barrier" and (
-            name in ("error_model", "reset-averaging") or (kind and kind.keeps_state)
-        ):
+        elif name != "barrier" and (name in ("error_model", "reset-averaging") or (kind and kind.keeps_state)):
             while tokens.text not in _ENDS:
                 tokens.take()
             if name == "error_model":
-                builder.remark(
-                    "warning", self.line, "dropped", "the error model is ignored", "gatemap has no noise"
-                )
+                builder.remark("warning", self.line, "dropped", "the error model is ignored", "gatemap has no noise")
             else:
                 builder.drop(self.line, quote(name))
         else:
@@ -249,12 +236,8 @@ class _Reader(LineReader):
         self.builder.assign(target.numbers[0], value, self.line)
 
     def apply(self, name: str, operands: list[Any]) -> None:
-        qubits, bits = (
-            [w for w in operands if isinstance(w, Wires) and w.kind == k] for k in ("qubit", "bit")
-        )
-        numbers = tuple(
-            float(value) for value in operands if isinstance(value, int | float) and abs(value) < 1e300
-        )
+        qubits, bits = ([w for w in operands if isinstance(w, Wires) and w.kind == k] for k in ("qubit", "bit"))
+        numbers = tuple(float(value) for value in operands if isinstance(value, int | float) and abs(value) < 1e300)
         if len(qubits) + len(bits) + len(numbers) < len(operands):
             raise error("operands", "an operand is not a qubit, a bit or a number", "correct the operands")
         if name == "barrier":
@@ -285,9 +268,7 @@ class _Reader(LineReader):
             measured = [wires[0] for kind, _, wires in bound if kind == "measure"]
             if len(bits) > len(measured):
                 raise error(
-                    "operands",
-                    f"{quote(name)} takes no such bit",
-                    f"for a condition, write cond (b[0]) {name}",
+                    "operands", f"{quote(name)} takes no such bit", f"for a condition, write cond (b[0]) {name}"
                 )
             for step in bound:
                 qubit = step[2][0]

@@ -73,9 +73,7 @@ class _Reader(LineReader):
             size = self.evaluator.integer(self.expressions.expression(), self.scope)
             self.tokens.expect("]")
         name = self.tokens.name()
-        self.bind(
-            name, self.builder.declare(kind, name, 1 if size is None else size)._replace(single=size is None)
-        )
+        self.bind(name, self.builder.declare(kind, name, 1 if size is None else size)._replace(single=size is None))
 
     def wires(self, kind: str = "qubit") -> Wires:
         return self.evaluator.wires(self.expressions.reference(), self.scope, kind)
@@ -107,9 +105,7 @@ class _Reader(LineReader):
         if len(axis) not in (0, 3):
             raise error("operands", "the axis of a measurement has three numbers", "write measure(1, 0, 0)")
         basis = _frame(*axis) if axis else basis
-        self.builder.instructions += (
-            Measure(q, bit, basis, self.line) for q, bit in pair_up(self.wires(), bits)
-        )
+        self.builder.instructions += (Measure(q, bit, basis, self.line) for q, bit in pair_up(self.wires(), bits))
 
     def gate(self) -> None:
         tokens = self.tokens
@@ -123,9 +119,7 @@ class _Reader(LineReader):
         body = self.body(name, parameters, max(len(operands) - controls, 1))
         for word, arguments in reversed(modifiers):
             if len(arguments) != (word == "pow"):
-                raise error(
-                    "operands", f"{word} has the wrong number of arguments", "write pow(0.5).X, inv.X, ctrl.X"
-                )
+                raise error("operands", f"{word} has the wrong number of arguments", "write pow(0.5).X, inv.X, ctrl.X")
             exponent = arguments[0] if arguments else -1
             body = controlled(body, 1) if word == "ctrl" else raised(body, exponent, self.options.for_drawing)
         if body.width != len(operands):

@@ -23,16 +23,16 @@ from gatemap.gates.operator import Operator
 from gatemap.gates.recognition import basis_name
 
 STANDARD_NAMES = {name: name for name in ("x", "y", "z", "h", "s", "t", "rx", "ry", "rz", "cz", "swap")} | {
-    **{
-        "i": "id",
-        "sdag": "sdg",
-        "tdag": "tdg",
-        "x90": "rx90",
-        "y90": "ry90",
-        "mx90": "rxm90",
-        "my90": "rym90",
-    },
-    **{"cnot": "cx", "toffoli": "ccx", "cr": "cp"},
+    "i": "id",
+    "sdag": "sdg",
+    "tdag": "tdg",
+    "x90": "rx90",
+    "y90": "ry90",
+    "mx90": "rxm90",
+    "my90": "rym90",
+    "cnot": "cx",
+    "toffoli": "ccx",
+    "cr": "cp",
 }
 _SPELLINGS = spellings(STANDARD_NAMES)
 
@@ -61,9 +61,7 @@ class _Writer:
             "version 1.2" if self.loss or self.has_conditions else "version 1.0",
             f"qubits {max(circuit.qubit_count, 1)}",
         ]
-        head += [
-            f"var {place}: bool" for _, place in sorted(self.places.items()) if not place.startswith("b[")
-        ]
+        head += [f"var {place}: bool" for _, place in sorted(self.places.items()) if not place.startswith("b[")]
         notes: list[Diagnostic] = []
         if comments:
             message = "cQASM 1 has no classical registers; comments at the top say which bit went where"
@@ -71,9 +69,7 @@ class _Writer:
         if circuit.global_phase:
             notes.append(circuit.diagnostic("note", 0, "dropped", "the global phase is dropped"))
         return Written(
-            join_lines([*head, *(f"# {remark}" for remark in circuit.remarks), *comments, ""]) + body,
-            notes,
-            bits,
+            join_lines([*head, *(f"# {remark}" for remark in circuit.remarks), *comments, ""]) + body, notes, bits
         )
 
     def statements(self) -> Iterator[str]:
@@ -89,9 +85,7 @@ class _Writer:
             bits = set_bits(mask)
             # A bit that was never measured is 0.
             if not any(value >> bit & 1 and bit not in self.places for bit in bits):
-                terms = [
-                    ("" if value >> bit & 1 else "!") + self.places[bit] for bit in bits if bit in self.places
-                ]
+                terms = [("" if value >> bit & 1 else "!") + self.places[bit] for bit in bits if bit in self.places]
                 cases.append(" && ".join(terms) or "true")
         return cases[0] if len(cases) == 1 else " || ".join(f"({case})" for case in cases) or "false"
 
@@ -127,9 +121,7 @@ class _Writer:
             self.places[measure.bit] = f"b[{measure.qubit}]"
             return []
         if not name.takes_bit:
-            message = (
-                f"a result would be overwritten here, and the platform's {quote(name.spelling)} takes no bit"
-            )
+            message = f"a result would be overwritten here, and the platform's {quote(name.spelling)} takes no bit"
             raise self.circuit.error(self.loss.line, "inexpressible", message, "write openqasm2 or openqasm3")
         self.places[measure.bit] = f"b[{measure.bit}]" if self.fits_b else f"result_{measure.bit}"
         return [self.places[measure.bit]]

@@ -11,26 +11,19 @@ from gatemap.gates.operator import Operator
 from gatemap.syntax.dialects import CQASM3
 
 # The gates whose matrix, phase included, is a row of the table.
-STANDARD_NAMES = {
-    name: name.lower() for name in ("X", "Y", "Z", "H", "S", "T", "Rx", "Ry", "Rz", "CZ", "SWAP")
-} | {
-    **{"I": "id", "Sdag": "sdg", "Tdag": "tdg", "X90": "sx", "mX90": "sxdg", "Z90": "s", "mZ90": "sdg"},
-    **{"U": "u3", "CNOT": "cx", "CR": "cp"},
+STANDARD_NAMES = {name: name.lower() for name in ("X", "Y", "Z", "H", "S", "T", "Rx", "Ry", "Rz", "CZ", "SWAP")} | {
+    "I": "id",
+    "Sdag": "sdg",
+    "Tdag": "tdg",
+    "X90": "sx",
+    "mX90": "sxdg",
+    "Z90": "s",
+    "mZ90": "sdg",
+    "U": "u3",
+    "CNOT": "cx",
+    "CR": "cp",
 }
-KEYWORDS = (
-    "asm",
-    "barrier",
-    "bit",
-    "ctrl",
-    "init",
-    "inv",
-    "measure",
-    "pow",
-    "qubit",
-    "reset",
-    "version",
-    "wait",
-)
+KEYWORDS = ("asm", "barrier", "bit", "ctrl", "init", "inv", "measure", "pow", "qubit", "reset", "version", "wait")
 _SPELLINGS = spellings(STANDARD_NAMES)
 # These two differ from the table's by a phase, so they are right only without a control.
 _UNCONTROLLED = spellings({"Y90": "ry90", "mY90": "rym90"})
@@ -65,9 +58,7 @@ def _lines(circuit: Circuit, qubit_registers: list[Register], bit_registers: lis
             yield f"{_name(instruction.operator)}{f'({numbers})' if numbers else ''} {', '.join(operands)}"
         elif isinstance(instruction, Conditional):
             message = "cQASM 3 has no conditions"
-            raise circuit.error(
-                instruction.line, "inexpressible", message, "use cqasm1, openqasm2 or openqasm3"
-            )
+            raise circuit.error(instruction.line, "inexpressible", message, "use cqasm1, openqasm2 or openqasm3")
         elif isinstance(instruction, Measure):
             yield f"{bits[instruction.bit]} = measure {operands[0]}"
         elif isinstance(instruction, Barrier):

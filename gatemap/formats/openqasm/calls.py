@@ -19,19 +19,7 @@ from gatemap.syntax.evaluation import Evaluator, Scope, inclusive
 from gatemap.syntax.values import Wires
 
 # Table rows that no circuit language names.
-_INTERNAL = {
-    "phased_u",
-    "phase_k",
-    "rx90",
-    "rxm90",
-    "rx180",
-    "ry90",
-    "rym90",
-    "ry180",
-    "rz90",
-    "rzm90",
-    "rz180",
-}
+_INTERNAL = {"phased_u", "phase_k", "rx90", "rxm90", "rx180", "ry90", "rym90", "ry180", "rz90", "rzm90", "rz180"}
 # A barrier inside a gate, which travels with its steps.
 BARRIER = Operator(label="barrier")
 # Past this depth, stop guessing how long inner loops are. The count while running still holds.
@@ -68,9 +56,7 @@ class GateLibrary:
     def define(self, definition: ast.GateDefinition, evaluator: Evaluator, scope: Scope) -> None:
         name = definition.name
         if name in self.user or name in self.protected:
-            raise error(
-                "redefined", f"gate {quote(name)} is already defined", "rename it, or remove this definition"
-            )
+            raise error("redefined", f"gate {quote(name)} is already defined", "rename it, or remove this definition")
         text = evaluator.source.text[definition.start : definition.end]
         # Our own writer copies definitions from our library. Taking those for the table's gates keeps them whole.
         if not (name in QELIB1_ADDITIONS and "cu3" in self.protected and definitions()[name] == text):
@@ -96,24 +82,16 @@ class GateLibrary:
                 self._check_body(gate, statement.body, known | {statement.variable})
                 continue
             if not isinstance(statement, ast.Call | ast.Directive) or statement.name == "reset":
-                raise source.error(
-                    statement.start, "syntax", "the body of a gate holds only gates", "move this out"
-                )
+                raise source.error(statement.start, "syntax", "the body of a gate holds only gates", "move this out")
             parameters = statement.parameters or [] if isinstance(statement, ast.Call) else []
             for term in (term for item in statement.operands + parameters for term in item.terms):
                 if term.action == "name" and term.detail not in known:
                     message = f"{quote(term.detail)} is not an argument of gate {quote(gate.definition.name)}"
-                    raise source.error(
-                        term.offset, "undefined", message, "add it to the arguments", len(term.detail)
-                    )
+                    raise source.error(term.offset, "undefined", message, "add it to the arguments", len(term.detail))
             if isinstance(statement, ast.Call):
                 callee = gate.callees[statement.name] = self.user.get(statement.name)
                 gate.depth = max(gate.depth, 1 + callee.depth if callee else 1)
-                if (
-                    not callee
-                    and statement.name not in self.built_in
-                    and not self.names.is_declared(statement.name)
-                ):
+                if not callee and statement.name not in self.built_in and not self.names.is_declared(statement.name):
                     with located(source, statement.start, statement.end):
                         raise self._unknown(statement.name)
 
@@ -124,19 +102,13 @@ class GateLibrary:
             if isinstance(statement, ast.For):
                 total += self._loop_size(statement, evaluator, scope, depth)
             elif isinstance(statement, ast.If):
-                total += max(
-                    self.size(part, evaluator, scope, depth) for part in (statement.then, statement.otherwise)
-                )
+                total += max(self.size(part, evaluator, scope, depth) for part in (statement.then, statement.otherwise))
             elif isinstance(statement, ast.Block):
                 total += self.size(statement.body, evaluator, scope, depth)
             elif isinstance(statement, ast.Call | ast.Directive):
-                whole = (
-                    scope.get(item.terms[0].detail) for item in statement.operands if len(item.terms) == 1
-                )
+                whole = (scope.get(item.terms[0].detail) for item in statement.operands if len(item.terms) == 1)
                 width = max((len(wires.numbers) for wires in whole if isinstance(wires, Wires)), default=1)
-                total += max(width, 1) * (
-                    self.user[statement.name].size if statement.name in self.user else 1
-                )
+                total += max(width, 1) * (self.user[statement.name].size if statement.name in self.user else 1)
             else:
                 total += 1
         return total
@@ -148,14 +120,9 @@ class GateLibrary:
             return self.size(loop.body, evaluator, scope, _ESTIMATED_LOOP_DEPTH)
         ends = [] if not values else [values[0], values[-1]][: 2 if depth < _ESTIMATED_LOOP_DEPTH else 1]
         sizes = [
-            self.size(loop.body, evaluator, ChainMap({loop.variable: end}, dict(scope)), depth + 1)
-            for end in ends
+            self.size(loop.body, evaluator, ChainMap({loop.variable: end}, dict(scope)), depth + 1) for end in ends
         ]
-        count = (
-            (values[-1] - values[0]) // values.step + 1
-            if values and isinstance(values, range)
-            else len(values)
-        )
+        count = (values[-1] - values[0]) // values.step + 1 if values and isinstance(values, range) else len(values)
         return count * max(sum(sizes) // max(len(sizes), 1), 1)
 
     def expand(self, call: ast.Call, evaluator: Evaluator, scope: Scope, gate: UserGate | None) -> Body:
@@ -165,9 +132,7 @@ class GateLibrary:
             1.0 if modifier.argument is None else evaluator.number(modifier.argument, scope)
             for modifier in call.modifiers
         ]
-        counts = [
-            a for a, modifier in zip(arguments, call.modifiers, strict=True) if modifier.name.endswith("ctrl")
-        ]
+        counts = [a for a, modifier in zip(arguments, call.modifiers, strict=True) if modifier.name.endswith("ctrl")]
         if any(count < 1 or count % 1 for count in counts):
             raise error("operands", "the number of controls must be a whole number, 1 or more", "correct it")
         width = len(call.operands) - int(sum(counts))
@@ -232,15 +197,11 @@ class GateLibrary:
                         phase += self._run(gate, statement.body, {**scope, statement.variable: value}, steps)
                     continue
                 assert isinstance(statement, ast.Call | ast.Directive)
-                qubits = next(
-                    broadcast([evaluator.wires(item, scope, "qubit") for item in statement.operands])
-                )
+                qubits = next(broadcast([evaluator.wires(item, scope, "qubit") for item in statement.operands]))
                 if isinstance(statement, ast.Call):
                     inner = self.expand(statement, evaluator, scope, gate.callees[statement.name])
                     _require_room(len(steps) + len(inner.steps))
-                    steps += [
-                        (operator, tuple(qubits[i] for i in places)) for operator, places in inner.steps
-                    ]
+                    steps += [(operator, tuple(qubits[i] for i in places)) for operator, places in inner.steps]
                     phase += inner.phase
                 elif statement.name == "barrier" and qubits:
                     steps.append((BARRIER, qubits))
@@ -266,17 +227,13 @@ def _require_parameters(name: str, wanted: int, parameters: tuple[float, ...]) -
     if len(parameters) != wanted:
         comma = len(parameters) > wanted > 0 and all(parameter % 1 == 0 for parameter in parameters[-2:])
         hint = "is there a decimal comma? Write 0.5, not 0,5" if comma else "correct the parameters"
-        raise error(
-            "operands", f"{quote(name)} takes {plural(wanted, 'parameter')}, not {len(parameters)}", hint
-        )
+        raise error("operands", f"{quote(name)} takes {plural(wanted, 'parameter')}, not {len(parameters)}", hint)
 
 
 def _built_in(name: str, parameters: tuple[float, ...], width: int) -> Body:
     if name == "ms" and len(parameters) == 2:
         parameters += (0.25,)
-    _require_parameters(
-        name, NAMES[name][0].parameters if name in NAMES else int(name == "gphase"), parameters
-    )
+    _require_parameters(name, NAMES[name][0].parameters if name in NAMES else int(name == "gphase"), parameters)
     if name == "gphase":
         return Body([], 0, parameters[0])
     if name == "mcx":

@@ -18,9 +18,7 @@ class ConditionWriter:
 
     def _cases(self, instruction: Conditional) -> list[tuple[int, int]]:
         return [
-            (mask & self.written, value)
-            for mask, value in instruction.condition.cases
-            if not value & ~self.written
+            (mask & self.written, value) for mask, value in instruction.condition.cases if not value & ~self.written
         ]
 
     def openqasm2(self, instruction: Conditional, statement: str) -> list[str]:
@@ -34,13 +32,9 @@ class ConditionWriter:
             free = set_bits(whole & self.written & ~mask)
             if mask & ~whole:
                 message = "OpenQASM 2 cannot express this condition, because it tests more than one register"
-                raise self._circuit.error(
-                    instruction.line, "inexpressible", message, "use openqasm3 or cqasm1"
-                )
+                raise self._circuit.error(instruction.line, "inexpressible", message, "use openqasm3 or cqasm1")
             if len(tests) + 2 ** len(free) > limits.CONDITION_TERMS.value:
-                raise self._circuit.error(
-                    instruction.line, *limits.CONDITION_TERMS.complaint("in OpenQASM 2, this")
-                )
+                raise self._circuit.error(instruction.line, *limits.CONDITION_TERMS.complaint("in OpenQASM 2, this"))
             values = [value]
             for bit in free:
                 values += [known | 1 << bit for known in values]

@@ -46,7 +46,5 @@ class LocalLibrary:
             steps = [step for step in local.steps if not step[0].is_opaque]
             if equivalent(matrix_of_steps(steps, local.width), known.full_matrix):
                 return None
-        message = (
-            f"{evaluator.source.name} gives {quote(name)} another matrix than the standard one, which is used"
-        )
+        message = f"{evaluator.source.name} gives {quote(name)} another matrix than the standard one, which is used"
         return message, "to use that file's gates, rename the file"

@@ -17,38 +17,13 @@ _UNSUPPORTED = {
     **dict.fromkeys(("array", "complex"), "use separate real or integer values"),
     "switch": "use if and else",
 }
-KEYWORDS_2 = (
-    "OPENQASM",
-    "include",
-    "qreg",
-    "creg",
-    "gate",
-    "opaque",
-    "measure",
-    "reset",
-    "barrier",
-    "if",
-    "pi",
-)
+KEYWORDS_2 = ("OPENQASM", "include", "qreg", "creg", "gate", "opaque", "measure", "reset", "barrier", "if", "pi")
 KEYWORDS_3 = (
     *KEYWORDS_2,
     *CASTS,
     *_UNSUPPORTED,
     *("qubit", "const", "input", "output", "let", "for", "in", "else", "box", "delay", "pragma", "gphase"),
-    *(
-        "ctrl",
-        "negctrl",
-        "inv",
-        "pow",
-        "case",
-        "default",
-        "void",
-        "readonly",
-        "mutable",
-        "true",
-        "false",
-        "im",
-    ),
+    *("ctrl", "negctrl", "inv", "pow", "case", "default", "void", "readonly", "mutable", "true", "false", "im"),
 )
 
 
@@ -59,16 +34,17 @@ class Parser:
         self.expressions = ExpressionParser(self.tokens, OPENQASM3 if self.is_3 else OPENQASM2)
         self._reserved = KEYWORDS_3 if self.is_3 else KEYWORDS_2
         self._by_keyword: dict[str, Callable[[], ast.Statement]] = {
-            **{"OPENQASM": self._version, "include": self._include, "if": self._if, "measure": self._measure},
+            "OPENQASM": self._version,
+            "include": self._include,
+            "if": self._if,
+            "measure": self._measure,
             **dict.fromkeys(("qreg", "creg"), self._register),
             **dict.fromkeys(("gate", "opaque"), self._definition),
             **dict.fromkeys(("barrier", "reset"), self._directive),
         }
         if self.is_3:
             self._by_keyword |= {"let": self._alias, "for": self._for, "delay": self._directive}
-            self._by_keyword |= dict.fromkeys(
-                (*CASTS, "qubit", "const", "input", "output"), self._declaration
-            )
+            self._by_keyword |= dict.fromkeys((*CASTS, "qubit", "const", "input", "output"), self._declaration)
             self._by_keyword |= dict.fromkeys(("pragma", "#", "@"), self._rest_of_line)
             self._by_keyword |= dict.fromkeys(("{", "box"), self._block)
 
@@ -80,9 +56,7 @@ class Parser:
         tokens = self.tokens
         start = tokens.start
         if self.is_3 and tokens.text in _UNSUPPORTED:
-            raise tokens.error(
-                "unsupported", f"{quote(tokens.text)} is not supported", _UNSUPPORTED[tokens.text]
-            )
+            raise tokens.error("unsupported", f"{quote(tokens.text)} is not supported", _UNSUPPORTED[tokens.text])
         statement = self._by_keyword.get(tokens.text, self._call_or_assignment)()
         statement.start, statement.end = start, tokens.previous_end
         return statement
@@ -93,9 +67,7 @@ class Parser:
 
     def _new_name(self) -> str:
         if self.tokens.text in self._reserved or self.tokens.text.startswith("$"):
-            raise self.tokens.error(
-                "syntax", f"{quote(self.tokens.text)} is a reserved word", "choose another name"
-            )
+            raise self.tokens.error("syntax", f"{quote(self.tokens.text)} is a reserved word", "choose another name")
         return self.tokens.name()
 
     def _optional(self, opener: str, closer: str) -> Expression | None:
@@ -125,17 +97,13 @@ class Parser:
     def _register(self) -> ast.Statement:
         kind = "qubit" if self.tokens.take() == "qreg" else "bit"
         name = self._new_name()
-        return self._ended(
-            ast.Declaration(kind, name, (self._optional if self.is_3 else self._required)("[", "]"))
-        )
+        return self._ended(ast.Declaration(kind, name, (self._optional if self.is_3 else self._required)("[", "]")))
 
     def _declaration(self) -> ast.Statement:
         tokens = self.tokens
         qualifier = tokens.take() if tokens.text in ("const", "input", "output") else ""
         if tokens.text not in (*CASTS, "qubit"):
-            raise tokens.error(
-                "unsupported", f"the type {quote(tokens.text)} is not supported", "use int or float"
-            )
+            raise tokens.error("unsupported", f"the type {quote(tokens.text)} is not supported", "use int or float")
         kind, size, name = tokens.take(), self._optional("[", "]"), self._new_name()
         value = self._right_side(None) if tokens.accept("=") else None
         return self._ended(ast.Declaration(kind, name, size, value, qualifier))
@@ -237,9 +205,7 @@ class Parser:
         action = tokens.nested(self.statement)
         if not isinstance(action, ast.Call | ast.Measurement | ast.Directive):
             raise self._misplaced(action, "an if takes a gate, a measure or a reset")
-        return ast.If(
-            Expression([*register.terms, *value.terms, comparison], register.start, value.end), [action], []
-        )
+        return ast.If(Expression([*register.terms, *value.terms, comparison], register.start, value.end), [action], [])
 
     def _for(self) -> ast.Statement:
         tokens = self.tokens
@@ -258,9 +224,7 @@ class Parser:
         modifiers = []
         while self.is_3 and tokens.text in ("ctrl", "negctrl", "inv", "pow"):
             name = tokens.take()
-            argument = (
-                None if name == "inv" else (self._required if name == "pow" else self._optional)("(", ")")
-            )
+            argument = None if name == "inv" else (self._required if name == "pow" else self._optional)("(", ")")
             modifiers.append(ast.Modifier(name, argument))
             tokens.expect("@")
         start, name = tokens.start, tokens.name("a statement")
@@ -269,9 +233,7 @@ class Parser:
             return self._ended(self._assignment())
         parameters = tokens.separated(self.expressions.expression, ")") if tokens.accept("(") else None
         if not self.is_3 and name in (*CASTS, "qubit") and tokens.text == "[":
-            raise tokens.source.error(
-                start, "syntax", "this is OpenQASM 3", 'start with "OPENQASM 3;"', len(name)
-            )
+            raise tokens.source.error(start, "syntax", "this is OpenQASM 3", 'start with "OPENQASM 3;"', len(name))
         return self._ended(ast.Call(name, parameters, self._operands(optional=self.is_3), modifiers))
 
     def _assignment(self) -> ast.Statement:

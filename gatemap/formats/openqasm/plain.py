@@ -33,9 +33,7 @@ class PlainCalls:
             if gate.operator.parameters:
                 self._families[match[3]] = gate.operator
 
-    def read(
-        self, text: str, offset: int, line: int, add: Callable[[Instruction], None], room: int
-    ) -> tuple[int, int]:
+    def read(self, text: str, offset: int, line: int, add: Callable[[Instruction], None], room: int) -> tuple[int, int]:
         """Add gates for as long as the lines are familiar. Returns the offset and the line reached."""
         operators, operands, match_call, new = self._operators, self._operands, _CALL.match, tuple.__new__
         for _ in range(room):

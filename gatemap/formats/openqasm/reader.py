@@ -45,9 +45,7 @@ class _Reader:
         self.statements_run = 0
 
     def new_evaluator(self, source: Source) -> Evaluator:
-        return Evaluator(
-            source, OPENQASM3 if self.version == 3 else OPENQASM2, self.builder.circuit.diagnostics.append
-        )
+        return Evaluator(source, OPENQASM3 if self.version == 3 else OPENQASM2, self.builder.circuit.diagnostics.append)
 
     def read(self) -> Circuit:
         self.variables.declare_physical_qubits(self.main)
@@ -84,9 +82,7 @@ class _Reader:
                 case ast.Call():
                     self.call(statement)
                 case ast.Measurement():
-                    self.measure(
-                        self.wires(statement.qubits), statement.bits and self.wires(statement.bits, "bit")
-                    )
+                    self.measure(self.wires(statement.qubits), statement.bits and self.wires(statement.bits, "bit"))
                 case ast.Directive():
                     self.directive(statement)
                 case ast.If():
@@ -134,11 +130,7 @@ class _Reader:
             self.library.include(STDGATES)
         elif name == "qelib1.inc":
             if clash := next((gate for gate in QELIB1_ORIGINAL if gate in self.library.user), None):
-                raise error(
-                    "redefined",
-                    f"gate {quote(clash)} is already defined",
-                    "rename yours, or drop the include",
-                )
+                raise error("redefined", f"gate {quote(clash)} is already defined", "rename yours, or drop the include")
             self.library.include(QELIB1_ORIGINAL, QELIB1_ADDITIONS)
             if path:
                 with self.includes.reading(name, path) as source:
@@ -172,13 +164,7 @@ class _Reader:
                     Barrier(mine, self.line) if operator is BARRIER else Gate(operator, mine, self.line)
                 )
         is_plain = gate is None and call.name in self.library.built_in and call.name not in ("gphase", "mcx")
-        if (
-            is_plain
-            and repeats == 1
-            and self.variables.is_global
-            and operands
-            and all(w.single for w in operands)
-        ):
+        if is_plain and repeats == 1 and self.variables.is_global and operands and all(w.single for w in operands):
             last = builder.instructions[-1] if body.steps else None
             if isinstance(last, Gate) and not call.modifiers:
                 self.plain.learn(self.evaluator.source.text, call.start, last)
@@ -187,9 +173,7 @@ class _Reader:
         if bits is None:
             bits = self.variables.discarded_bits(len(qubits.numbers))
         self.builder.reserve(len(qubits.numbers))
-        self.builder.instructions += (
-            Measure(qubit, bit, line=self.line) for qubit, bit in pair_up(qubits, bits)
-        )
+        self.builder.instructions += (Measure(qubit, bit, line=self.line) for qubit, bit in pair_up(qubits, bits))
 
     def directive(self, directive: ast.Directive) -> None:
         qubits = [qubit for item in directive.operands for qubit in self.wires(item).numbers]
@@ -213,9 +197,7 @@ class _Reader:
         condition = self.evaluator.condition(statement.condition, scope)
         if condition == NEVER:
             hint = "check the value against the width and sign of the register"
-            self.builder.remark(
-                "warning", line, "never-true", f"the condition on line {line} is never true", hint
-            )
+            self.builder.remark("warning", line, "never-true", f"the condition on line {line} is never true", hint)
         start = len(self.builder.instructions)
         with self.variables.conditionally():
             self.block(statement.then, {})

@@ -77,9 +77,7 @@ class _Walker:
         for statement in parser.statements():
             if isinstance(statement, ast.Version) and not statement.number.startswith("2"):
                 message = f"the syntax tree is defined for OpenQASM 2, not {statement.number}"
-                raise source.error(
-                    statement.start, "version", message, "convert the file with --to openqasm2"
-                )
+                raise source.error(statement.start, "version", message, "convert the file with --to openqasm2")
             entity = node(statement.start, text.of(statement), text.fields(statement))
             (self.gates if isinstance(statement, ast.GateDefinition) else self.code).append(entity)
             comments = text.comments(statement.end, parser.tokens.start)
@@ -88,10 +86,7 @@ class _Walker:
             if isinstance(statement, ast.Include):
                 name = statement.path
                 path = self.includes.find(name) or (str(QELIB1_PATH) if name == "qelib1.inc" else None)
-                with (
-                    located(source, statement.start, statement.end),
-                    self.includes.reading(name, path) as included,
-                ):
+                with located(source, statement.start, statement.end), self.includes.reading(name, path) as included:
                     self.visit(included)
             add_comments(comments)
 
@@ -121,13 +116,9 @@ class _Text:
                 return {"type": ASTType.INCLUDE, "include": statement.path}
             case ast.Declaration(size=Expression() as size):
                 kind = "qreg" if statement.type == "qubit" else "creg"
-                return {
-                    "type": ASTType[kind.upper()],
-                    f"{kind}_name": statement.name,
-                    f"{kind}_num": self.of(size),
-                }
+                return {"type": ASTType[kind.upper()], f"{kind}_name": statement.name, f"{kind}_num": self.of(size)}
             case ast.Measurement(bits=Expression() as bits):
-                qubits, target = self.words([statement.qubits, bits]) or ()
+                qubits, target = self.words([statement.qubits, bits]) or ["", ""]
                 return {"type": ASTType.MEASURE, "source_reg": qubits, "target_reg": target}
             case ast.Directive(name="barrier"):
                 return {"type": ASTType.BARRIER, "reg_list": self.words(statement.operands) or []}

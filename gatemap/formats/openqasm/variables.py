@@ -101,23 +101,13 @@ class Variables:
             self.constants[declaration.name] = self.scope[declaration.name]
         return None
 
-    def _register(
-        self, declaration: ast.Declaration, size: int | None, evaluator: Evaluator, line: int
-    ) -> Wires:
+    def _register(self, declaration: ast.Declaration, size: int | None, evaluator: Evaluator, line: int) -> Wires:
         kind, value = declaration.type, declaration.value
         if kind == "qubit" and (not self.is_global or value or declaration.qualifier):
-            raise error(
-                "syntax", "qubits are declared at the top level, without a value", "write qubit[2] q;"
-            )
+            raise error("syntax", "qubits are declared at the top level, without a value", "write qubit[2] q;")
         if kind == "qubit" and self._builder.circuit.physical:
-            raise error(
-                "unsupported", "declared qubits cannot be mixed with physical ones like $0", "use one kind"
-            )
-        name = (
-            declaration.name
-            if self.is_global
-            else f"{declaration.name}_{len(self._builder.circuit.bit_registers)}"
-        )
+            raise error("unsupported", "declared qubits cannot be mixed with physical ones like $0", "use one kind")
+        name = declaration.name if self.is_global else f"{declaration.name}_{len(self._builder.circuit.bit_registers)}"
         wires = self._builder.declare(kind, name, 1 if size is None else size, scratch=not self.is_global)
         wires = wires._replace(single=size is None)
         self._bind(declaration.name, wires)
@@ -132,19 +122,13 @@ class Variables:
 
     def _input(self, name: str) -> Any:
         if name not in self._inputs:
-            raise error(
-                "missing-input", f"the input {quote(name)} has no value", f"give it with --param {name}=VALUE"
-            )
+            raise error("missing-input", f"the input {quote(name)} has no value", f"give it with --param {name}=VALUE")
         self._unused_inputs.pop(name, None)
-        source = Source(
-            str(self._inputs[name]).replace("True", "true").replace("False", "false"), f"--param {name}"
-        )
+        source = Source(str(self._inputs[name]).replace("True", "true").replace("False", "false"), f"--param {name}")
         tokens = Tokens(source)
         expression = ExpressionParser(tokens, OPENQASM3).expression()
         if tokens.kind != "end":
-            raise tokens.error(
-                "syntax", "this is not one number", "write it like 0.5 or pi/2, with a decimal point"
-            )
+            raise tokens.error("syntax", "this is not one number", "write it like 0.5 or pi/2, with a decimal point")
         return Evaluator(source, OPENQASM3, self._builder.circuit.diagnostics.append).value(expression, {})
 
     def require_inputs_used(self, source: Source) -> None:
@@ -166,9 +150,7 @@ class Variables:
         name = assignment.target.terms[0].detail
         variable = self._types.get(name)
         if variable is None or len(assignment.target.terms) > 1:
-            raise error(
-                "unsupported", "this cannot be assigned to", "assign to a whole variable that is not const"
-            )
+            raise error("unsupported", "this cannot be assigned to", "assign to a whole variable that is not const")
         if variable.conditions != self._conditions:
             raise _not_known(f"{quote(name)} would depend on a measurement")
         next(names for names in self.scope.maps if name in names)[name] = _converted(variable, value)
@@ -179,17 +161,13 @@ class Variables:
         except Invalid as problem:
             raise error("expression", "bits take a whole number, a bit string or other bits") from problem
         if isinstance(value, int) and value >> len(wires.numbers) not in (0, -1):
-            raise error(
-                "expression", "the value has more digits than the register has bits", "widen the register"
-            )
+            raise error("expression", "the value has more digits than the register has bits", "widen the register")
         padding = [digits[-1] if signed else NEVER] * len(wires.numbers)
         written: set[int] = set()
         for bit, digit in zip(wires.numbers, digits + padding, strict=False):
             if written.intersection(digit.bits):
                 raise error(
-                    "unsupported",
-                    "this assignment reads bits that it also overwrites",
-                    "use a second register",
+                    "unsupported", "this assignment reads bits that it also overwrites", "use a second register"
                 )
             if not (fresh and digit == NEVER):
                 self._builder.assign(bit, digit, line)
@@ -207,6 +185,4 @@ def _converted(variable: _Type, value: Any) -> Any:
     try:
         return cast(variable.name, variable.width or (1 if variable.name == "bit" else None), value)
     except (Invalid, ArithmeticError):
-        raise error(
-            "expression", f"the value does not fit the type {variable.name}", "use a wider type"
-        ) from None
+        raise error("expression", f"the value does not fit the type {variable.name}", "use a wider type") from None

@@ -2,16 +2,7 @@
 
 from collections.abc import Iterator
 
-from gatemap.circuit import (
-    Action,
-    Barrier,
-    Circuit,
-    Conditional,
-    Gate,
-    Measure,
-    action_of,
-    element_names,
-)
+from gatemap.circuit import Action, Barrier, Circuit, Conditional, Gate, Measure, action_of, element_names
 from gatemap.diagnostics import Diagnostic
 from gatemap.formats.openqasm.conditions import ConditionWriter
 from gatemap.formats.openqasm.library import QELIB1_ADDITIONS, QELIB1_ORIGINAL, STDGATES, definitions
@@ -45,12 +36,7 @@ class _Writer:
         self.library = STDGATES if self.is_3 else QELIB1_ORIGINAL + QELIB1_ADDITIONS
         self.names = _NAMES_3 if self.is_3 else _NAMES_2
         dialect = OPENQASM3 if self.is_3 else OPENQASM2
-        reserved = [
-            *(KEYWORDS_3 if self.is_3 else KEYWORDS_2),
-            *self.library,
-            *dialect.functions,
-            *dialect.constants,
-        ]
+        reserved = [*(KEYWORDS_3 if self.is_3 else KEYWORDS_2), *self.library, *dialect.functions, *dialect.constants]
         self.identifiers = Identifiers([*reserved, "U", "CX", "delay"], "a-zA-Z_" if self.is_3 else "a-z")
         self.qubit_registers, self.bit_registers = self.identifiers.registers(circuit, self.notes)
         self.qubits, self.bits = element_names(self.qubit_registers), element_names(self.bit_registers)
@@ -61,9 +47,7 @@ class _Writer:
         self.used: set[str] = set()
 
     def is_standard(self, operator: Operator) -> bool:
-        return (operator.type, operator.controls) in self.names or (
-            self.is_3 and (operator.type, 0) in self.names
-        )
+        return (operator.type, operator.controls) in self.names or (self.is_3 and (operator.type, 0) in self.names)
 
     def accepts(self, operator: Operator) -> bool:
         if operator.label is None:
@@ -75,23 +59,14 @@ class _Writer:
 
     def write(self) -> Written:
         body = join_lines(self.statements())
-        head = (
-            ["OPENQASM 3.0;", 'include "stdgates.inc";']
-            if self.is_3
-            else ["OPENQASM 2.0;", 'include "qelib1.inc";']
-        )
+        head = ["OPENQASM 3.0;", 'include "stdgates.inc";'] if self.is_3 else ["OPENQASM 2.0;", 'include "qelib1.inc";']
         head += [f"// {remark}" for remark in self.circuit.remarks]
         if not self.is_3:
             # Strict readers know only the gates of the original qelib1.inc.
             head += [definitions()[name] for name in QELIB1_ADDITIONS if name in self.used]
         head += [definition for _, definition in self.defined.values() if definition]
-        for registers, new, old in (
-            (self.qubit_registers, "qubit", "qreg"),
-            (self.bit_registers, "bit", "creg"),
-        ):
-            head += [
-                f"{new}[{r.size}] {r.name};" if self.is_3 else f"{old} {r.name}[{r.size}];" for r in registers
-            ]
+        for registers, new, old in ((self.qubit_registers, "qubit", "qreg"), (self.bit_registers, "bit", "creg")):
+            head += [f"{new}[{r.size}] {r.name};" if self.is_3 else f"{old} {r.name}[{r.size}];" for r in registers]
         phase = wrap(self.circuit.global_phase + self.vocabulary.phase)
         if self.is_3 and abs(phase) > 1e-12:
             head.append(f"gphase({angle(phase)});")
@@ -109,9 +84,7 @@ class _Writer:
                 continue
             action = action_of(instruction)
             statement = self.statement(action)
-            yield from (
-                guarded(instruction, statement) if isinstance(instruction, Conditional) else [statement]
-            )
+            yield from (guarded(instruction, statement) if isinstance(instruction, Conditional) else [statement])
             if isinstance(action, Measure):
                 conditions.written |= 1 << action.bit
 
@@ -160,15 +133,11 @@ class _Writer:
             return False
         if operator.parameters or NAMES[name][0].parameters:
             return NAMES[name] == (operator.type, operator.controls)
-        return standard(name).width == operator.width and equivalent(
-            standard(name).full_matrix, operator.full_matrix
-        )
+        return standard(name).width == operator.width and equivalent(standard(name).full_matrix, operator.full_matrix)
 
     def definition(self, name: str, operator: Operator) -> str:
         qubits = [f"w{i}_" for i in range(operator.width)]
-        angles = (
-            f"({','.join(f'a{i}_' for i in range(len(operator.parameters)))})" if operator.parameters else ""
-        )
+        angles = f"({','.join(f'a{i}_' for i in range(len(operator.parameters)))})" if operator.parameters else ""
         if operator.is_opaque:
             return f"opaque {name}{angles} {','.join(qubits)};"
         plain = operator.labelled(None)
@@ -176,7 +145,5 @@ class _Writer:
             body = f"{self.standard_name(plain)}{angles} {','.join(qubits)};"
         else:
             steps, _ = self.standard.rewrite(plain) or ([], 0.0)
-            body = " ".join(
-                f"{self.head(part)} {','.join(qubits[i] for i in places)};" for part, places in steps
-            )
+            body = " ".join(f"{self.head(part)} {','.join(qubits[i] for i in places)};" for part, places in steps)
         return f"gate {name}{angles} {','.join(qubits)} {{ {body} }}"

@@ -11,18 +11,11 @@ from gatemap.formats.options import ReadOptions
 from gatemap.gates.operator import Z_BASIS, Operator, standard
 from gatemap.source import Source
 
-GATE_NAMES = {name: name.lower() for name in "HXYZST"} | {
-    "cnot": "cx",
-    "c-z": "cz",
-    "toffoli": "ccx",
-    "swap": "swap",
-}
+GATE_NAMES = {name: name.lower() for name in "HXYZST"} | {"cnot": "cx", "c-z": "cz", "toffoli": "ccx", "swap": "swap"}
 # Gates with a symbol of their own, and marks that leave the state as it is.
 _SYMBOLS = {"c-x": "cx", "ZZ": "cz"} | dict.fromkeys(("nop", "space", "slash", "discard"), "id")
 _BUILT_IN = {name.lower(): standard(known) for name, known in GATE_NAMES.items()}
-_BUILT_IN |= {
-    name.lower(): standard(known).labelled(name) for name, known in (_SYMBOLS | {"c-z": "cz"}).items()
-}
+_BUILT_IN |= {name.lower(): standard(known).labelled(name) for name, known in (_SYMBOLS | {"c-z": "cz"}).items()}
 _BUILT_IN |= {name.lower(): Operator(label=name, targets=2) for name in ("SS", "Utwo")}
 _FIRST_STATES = {"0": "", "1": "x", "+": "h", "-": "xh"}
 _LINE = re.compile(r"^[^\S\n]*([^\s#]+)[^\S\n]*((?:[^'#\n]|'[^'\n]*'|')*)", re.MULTILINE)
@@ -72,9 +65,7 @@ class _Reader:
         if state and state not in _FIRST_STATES:
             message = f"{quote(name)} starts in {quote(state)}, which is only a label: a run starts it in |0>"
             self.builder.remark("warning", line, "symbolic-state", message, "write 0, 1, + or -")
-        self.circuit.instructions += (
-            Gate(standard(gate), (qubit,), line) for gate in _FIRST_STATES.get(state, "")
-        )
+        self.circuit.instructions += (Gate(standard(gate), (qubit,), line) for gate in _FIRST_STATES.get(state, ""))
 
     def define(self, text: str, is_box: bool) -> None:
         match = _DEFINITION.fullmatch(text)
@@ -86,9 +77,7 @@ class _Reader:
         name, controls = match[1], int(match[3])
         targets = int(match[2]) - controls if is_box else 1
         if targets < 1:
-            raise error(
-                "operands", "a box needs a wire that is not a control", "the count of wires includes controls"
-            )
+            raise error("operands", "a box needs a wire that is not a control", "the count of wires includes controls")
         if controls > limits.CONTROLS.value:
             raise error(*limits.CONTROLS.complaint("this gate"))
         if name in self.boxes:
@@ -99,20 +88,14 @@ class _Reader:
     def apply(self, word: str, names: list[str], line: int) -> None:
         operator, plain = self.boxes.get(word) or _BUILT_IN.get(word.lower()), word.lower()
         if operator is None and plain not in ("measure", "dmeter", "zero"):
-            hint = did_you_mean(
-                word, [*self.boxes, *_BUILT_IN, "measure", "qubit"], "define it with def or defbox"
-            )
+            hint = did_you_mean(word, [*self.boxes, *_BUILT_IN, "measure", "qubit"], "define it with def or defbox")
             raise error("unknown-gate", f"unknown instruction {quote(word)}", hint)
         for name in names:
             if name not in self.wires:
-                raise error(
-                    "undefined", f"{quote(name)} is not a wire", did_you_mean(name, self.wires, "declare it")
-                )
+                raise error("undefined", f"{quote(name)} is not a wire", did_you_mean(name, self.wires, "declare it"))
         qubits, width = tuple(self.wires[name] for name in names), operator.width if operator else 1
         if len(qubits) != width or len(set(qubits)) != width:
-            raise error(
-                "operands", f"{quote(word)} takes {plural(width, 'different wire')}", "correct the operands"
-            )
+            raise error("operands", f"{quote(word)} takes {plural(width, 'different wire')}", "correct the operands")
         if operator is None:
             basis = Z_BASIS.labelled("dmeter") if plain == "dmeter" else Z_BASIS
             self.circuit.instructions.append(
@@ -120,11 +103,7 @@ class _Reader:
             )
         elif self.for_drawing:
             self.circuit.instructions.append(Gate(operator, qubits, line))
-        elif (
-            operator.is_opaque
-            and self.names.is_declared(word)
-            and (bound := self.names.resolve(word, qubits, ()))
-        ):
+        elif operator.is_opaque and self.names.is_declared(word) and (bound := self.names.resolve(word, qubits, ())):
             self.builder.add_bound(bound, line, qubits[0])
         elif operator.type is Z_BASIS.type:
             self.builder.drop(line, quote(word))

@@ -37,9 +37,7 @@ class _Writer:
         return is_box or (operator.type, operator.controls) in _SPELLINGS
 
     def refusal(self, instruction: Instruction, reason: str) -> GatemapError:
-        return self.circuit.error(
-            instruction.line, "inexpressible", f"in qasm2circ {reason}", "choose another format"
-        )
+        return self.circuit.error(instruction.line, "inexpressible", f"in qasm2circ {reason}", "choose another format")
 
     def write(self) -> Written:
         circuit = self.circuit
@@ -52,14 +50,8 @@ class _Writer:
         bits, comments = describe_places(circuit, places)
         if comments:
             self.note("bits-moved", "qasm2circ has no classical registers; comments say which bit went where")
-        kinds = ["cbit" if wire.classical else "qubit" for wire in circuit.wires] or ["qubit"] * len(
-            self.wires
-        )
-        head = [
-            *comments,
-            *self.boxes.values(),
-            *(f"\t{k}\t{w}" for k, w in zip(kinds, self.wires, strict=True)),
-        ]
+        kinds = ["cbit" if wire.classical else "qubit" for wire in circuit.wires] or ["qubit"] * len(self.wires)
+        head = [*comments, *self.boxes.values(), *(f"\t{k}\t{w}" for k, w in zip(kinds, self.wires, strict=True))]
         return Written(join_lines([*head, ""]) + body, list(self.notes.values()), bits)
 
     def note(self, code: str, message: str) -> None:
@@ -79,12 +71,8 @@ class _Writer:
 
     def with_controls_for_conditions(self, vocabulary: Vocabulary, intact: set[int]) -> Iterator[Instruction]:
         for instruction in self.circuit.instructions:
-            parts = (
-                self.as_controls(instruction, intact)
-                if isinstance(instruction, Conditional)
-                else [instruction]
-            )
-            yield from vocabulary.instructions(Circuit(instructions=parts, source=self.circuit.source))
+            parts = self.as_controls(instruction, intact) if isinstance(instruction, Conditional) else [instruction]
+            yield from vocabulary.instructions(Circuit(instructions=list(parts), source=self.circuit.source))
             action = instruction.action if isinstance(instruction, Conditional) else instruction
             if isinstance(action, Measure):
                 self.holders.record(action)
@@ -105,9 +93,7 @@ class _Writer:
             bits = [bit for bit in set_bits(mask) if bit in holders]
             controls = tuple(holders[bit] for bit in bits)
             if not intact.issuperset(controls) or set(controls) & set(gate.qubits):
-                raise self.refusal(
-                    instruction, "a condition needs its measured wires unchanged, and not as operands"
-                )
+                raise self.refusal(instruction, "a condition needs its measured wires unchanged, and not as operands")
             flips = [Gate(standard("x"), (holders[bit],), gate.line) for bit in bits if not value >> bit & 1]
             operator = gate.operator.with_controls(gate.operator.controls + len(controls))
             parts += [*flips, Gate(operator, controls + gate.qubits, gate.line), *flips]

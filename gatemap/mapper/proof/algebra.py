@@ -6,15 +6,7 @@ import numpy as np
 
 from gatemap.circuit import Conditional, Gate, Instruction, Measure, Prep, action_of, condition_of
 from gatemap.gates.bloch import PAULIS
-from gatemap.gates.matrices import (
-    TOLERANCE,
-    Matrix,
-    dagger,
-    distance,
-    equivalent,
-    multiply_out,
-    same_basis,
-)
+from gatemap.gates.matrices import TOLERANCE, Matrix, dagger, distance, equivalent, multiply_out, same_basis
 from gatemap.gates.operator import Operator, Step
 
 _WIDEST = 12
@@ -73,9 +65,7 @@ class Algebra:
         if len(merged) > _WIDEST:
             raise Refuted("a rewrite is too wide to check")
         first, second = (
-            multiply_out(
-                ((op.matrix, list(dict.fromkeys(place[q] for q in qs))) for op, qs in side), len(merged)
-            )
+            multiply_out(((op.matrix, list(dict.fromkeys(place[q] for q in qs))) for op, qs in side), len(merged))
             for side in sides
         )
         return distance(first, second, ignore_phase=True)
@@ -92,18 +82,14 @@ class Algebra:
             total = matrix if total is None else matrix.dot(total)
         return np.eye(1 << width, dtype=complex) if total is None else total
 
-    def require_same(
-        self, original: Instruction, parts: Sequence[Instruction], first_scratch_bit: int
-    ) -> None:
+    def require_same(self, original: Instruction, parts: Sequence[Instruction], first_scratch_bit: int) -> None:
         """That `parts` do what one instruction does."""
         action, condition = action_of(original), condition_of(original)
         actions = [action_of(part) for part in parts]
         gates = [(part.operator, part.qubits) for part in actions if isinstance(part, Gate)]
         if isinstance(action, Gate):
             if len(gates) < len(parts) or any(condition_of(part) != condition for part in parts):
-                raise Refuted(
-                    f"the gate on line {original.line} became something else, or lost its condition"
-                )
+                raise Refuted(f"the gate on line {original.line} became something else, or lost its condition")
             self.require_same_gates([(action.operator, action.qubits)], gates)
         elif not (
             isinstance(action, Measure | Prep)
@@ -133,9 +119,7 @@ def _commuting_axes(operator: Operator) -> tuple[int, ...]:
     return tuple(1 + row.index(min(row)) if min(row) < TOLERANCE / 10 else 0 for row in misses)
 
 
-def _same_readout(
-    original: Instruction, action: Measure | Prep, parts: Sequence[Instruction], scratch: int
-) -> bool:
+def _same_readout(original: Instruction, action: Measure | Prep, parts: Sequence[Instruction], scratch: int) -> bool:
     condition = condition_of(original)
     special = [i for i, part in enumerate(parts) if not isinstance(action_of(part), Gate)]
     if len(special) != 1 or condition_of(parts[special[0]]) != condition:

@@ -88,9 +88,7 @@ class Checker:
                 result += leaves(*action)
         return result
 
-    def _substitute(
-        self, current: list[Instruction], step: Substitution, bit_count: int
-    ) -> list[Instruction]:
+    def _substitute(self, current: list[Instruction], step: Substitution, bit_count: int) -> list[Instruction]:
         result: list[Instruction] = []
         for index, instruction in enumerate(current):
             parts = step.replacements.get(index)
@@ -111,10 +109,7 @@ class Checker:
         exchanges: set[tuple[Operator, bool, bool]] = set()
         for index, instruction in step.placed:
             if index is not None:
-                if (
-                    on_qubits(instruction, tuple([wire_at.get(q, -1) for q in instruction.qubits]))
-                    != current[index]
-                ):
+                if on_qubits(instruction, tuple([wire_at.get(q, -1) for q in instruction.qubits])) != current[index]:
                     raise Refuted(f"the instruction on line {instruction.line} is not on its qubits")
                 order.append(index)
                 continue
@@ -184,15 +179,11 @@ class Checker:
 
 def _exchanges(operator: Operator, *is_spare: bool) -> bool:
     """Whether the gate swaps its qubits, given that spare qubits are |0>."""
-    columns = next(
-        (columns for columns, spare in zip(_ZERO_COLUMNS, is_spare, strict=True) if spare), [0, 1, 2, 3]
-    )
+    columns = next((columns for columns, spare in zip(_ZERO_COLUMNS, is_spare, strict=True) if spare), [0, 1, 2, 3])
     return operator.width == 2 and equivalent(operator.full_matrix[:, columns], SWAP.matrix[:, columns])
 
 
-def _relabel(
-    current: list[Instruction], step: Relabelling, homes: list[int]
-) -> tuple[list[Instruction], list[int]]:
+def _relabel(current: list[Instruction], step: Relabelling, homes: list[int]) -> tuple[list[Instruction], list[int]]:
     wires = list(range(len(homes)))
     result = []
     for index, instruction in enumerate(current):

@@ -9,9 +9,7 @@ from gatemap.mapper.proof.algebra import Algebra, Refuted
 _END = -1
 
 
-def replay_merges(
-    before: Sequence[Instruction], merges: Sequence[Merge], algebra: Algebra
-) -> list[Instruction]:
+def replay_merges(before: Sequence[Instruction], merges: Sequence[Merge], algebra: Algebra) -> list[Instruction]:
     items = list(before)
     places = list(range(len(items)))
     # For each qubit, the instruction before and after each one on it.
@@ -38,9 +36,7 @@ def replay_merges(
                     raise Refuted("a merge lists its gates out of order")
                 passed.add(algebra.axis(items[at], qubit))
             if passed and (0 in passed or passed != {algebra.axis(items[mover], qubit)}):
-                raise Refuted(
-                    f"the gate on line {items[mover].line} passes one that it does not commute with"
-                )
+                raise Refuted(f"the gate on line {items[mover].line} passes one that it does not commute with")
 
     for members, anchor, result in merges:
         gates = [item for index in members if type(item := items[index]) is Gate]
@@ -48,9 +44,7 @@ def replay_merges(
         taken = [qubit for gate in result for qubit in gate.qubits]
         if len(gates) != len(set(members)) or not gone.isdisjoint(members) or anchor not in members:
             raise Refuted("a merge uses a gate twice, or something that is no gate")
-        if len(set(taken)) < len(taken) or not {*taken, *(q for gate in gates for q in gate.qubits)} <= set(
-            wires
-        ):
+        if len(set(taken)) < len(taken) or not {*taken, *(q for gate in gates for q in gate.qubits)} <= set(wires):
             raise Refuted("a merge reaches outside the qubits of its anchor")
         algebra.require_same_gates([gate[:2] for gate in gates], [gate[:2] for gate in result])
         for qubit in wires:

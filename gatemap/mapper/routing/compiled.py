@@ -9,6 +9,9 @@ from numba.extending import overload, register_jitable
 
 from gatemap.mapper.routing import kernel
 
+_SMALL = "mix record is_done is_ready goal gap second_wire finish absorber swap_cost steps_to_spare pull offer"
+_LARGE = "sift make_heap take_best advance make_move look_ahead link_view propose_places propose begin explore"
+
 
 def _copy(target: Any, to: Any, source: Any, start: Any, count: Any) -> None:
     into, out_of = target[to : to + count], source[start : start + count]
@@ -26,9 +29,13 @@ _stand_in(kernel.copy, _copy, _nrt=False)
 register_jitable(kernel.prepare)
 
 # These allocate nothing. Without reference counts on every table they run several times faster.
-for _name in "mix record is_done is_ready goal gap second_wire finish absorber swap_cost steps_to_spare pull offer".split():
+for (
+    _name
+) in "mix record is_done is_ready goal gap second_wire finish absorber swap_cost steps_to_spare pull offer".split():
     register_jitable(_nrt=False, forceinline=True)(getattr(kernel, _name))
-for _name in "sift make_heap take_best advance make_move look_ahead link_view propose_places propose begin explore".split():
+for (
+    _name
+) in "sift make_heap take_best advance make_move look_ahead link_view propose_places propose begin explore".split():
     register_jitable(_nrt=False)(getattr(kernel, _name))
 
 

@@ -144,9 +144,7 @@ def take_best(heap: Table, scores: Table, count: int) -> int:
 
 
 def mix(a: int, b: int) -> int:
-    return ((a * 2654435761 + 97531) & 0x7FFFFFFF | 1) * (
-        (b * 1597334677 + a * 40503 + 7919) & 0x7FFFFFFF | 1
-    )
+    return ((a * 2654435761 + 97531) & 0x7FFFFFFF | 1) * ((b * 1597334677 + a * 40503 + 7919) & 0x7FFFFFFF | 1)
 
 
 def record(w: Scratch, event: int, x: int, y: int) -> None:
@@ -161,9 +159,7 @@ def is_done(g: Graph, f: Layout, s: Table, o: int, task: int) -> bool:
     slot = g.slot_start[task]
     wire = g.slot_wire[slot]
     run = s[o + f.run + wire]
-    return bool(
-        run > g.slot_run[slot] or (run == g.slot_run[slot] and s[o + f.done + wire] & g.slot_bit[slot])
-    )
+    return bool(run > g.slot_run[slot] or (run == g.slot_run[slot] and s[o + f.done + wire] & g.slot_bit[slot]))
 
 
 def is_ready(g: Graph, f: Layout, s: Table, o: int, task: int) -> bool:
@@ -256,9 +252,7 @@ def swap_cost(g: Graph, a: int, b: int, task: int) -> int:
     return int(g.swap_cost[task]) if task != NOBODY else 2 if a == NOBODY or b == NOBODY else 3
 
 
-def make_move(
-    g: Graph, d: Device, f: Layout, s: Table, o: int, w: Scratch, move: int, x: int, y: int
-) -> None:
+def make_move(g: Graph, d: Device, f: Layout, s: Table, o: int, w: Scratch, move: int, x: int, y: int) -> None:
     top = 0
     if move == BRIDGE:
         s[o + COST] += 3
@@ -298,9 +292,7 @@ def steps_to_spare(d: Device, f: Layout, s: Table, o: int, place: int) -> int:
     return int(d.distance[place * d.size + d.by_distance[at]] - 1)
 
 
-def look_ahead(
-    g: Graph, d: Device, f: Layout, s: Table, o: int, w: Scratch, style: Style
-) -> tuple[float, int]:
+def look_ahead(g: Graph, d: Device, f: Layout, s: Table, o: int, w: Scratch, style: Style) -> tuple[float, int]:
     """The state's score, and the number of tasks that it has put in view."""
     for wire in range(len(g.first_run)):
         w.seen_run[wire], w.reach[wire], w.least[wire] = s[o + f.run + wire], 1.0, 1.0
@@ -476,15 +468,7 @@ def prepare(g: Graph, d: Device, qubits: int, window: int, log_size: int) -> tup
     last_run = run + 2 * wires
     clock = last_run + 2 * qubits
     f = Layout(
-        FIELDS,
-        occupant,
-        run,
-        run + wires,
-        last_run,
-        last_run + qubits,
-        clock,
-        clock + d.size,
-        clock + 2 * d.size,
+        FIELDS, occupant, run, run + wires, last_run, last_run + qubits, clock, clock + d.size, clock + 2 * d.size
     )
     return f, Scratch(
         integers(len(g.slot_wire) + wires + 2), integers(wires), reals(wires), reals(wires), integers(window),
@@ -507,12 +491,7 @@ def replay(g: Graph, d: Device, places: Table, path: Table) -> tuple[int, int, T
 
 def explore(g: Graph, d: Device, f: Layout, w: Scratch, beam: Beam, style: Style, seed: int) -> int:
     """The last entry of the best routing's trail, or NOBODY if the trail is too short to hold the search."""
-    states, children, state_scores, child_scores = (
-        beam.states,
-        beam.children,
-        beam.state_scores,
-        beam.child_scores,
-    )
+    states, children, state_scores, child_scores = (beam.states, beam.children, beam.state_scores, beam.child_scores)
     alive, moves, scores, heap, trail = beam.alive, beam.moves, beam.scores, beam.heap, beam.trail
     pool, living = len(alive), 1 if states[LEFT] else 0
     best, best_trail, trail_end, steps_after_best = 1e18, 0, 4, 0

@@ -44,31 +44,19 @@ _RENAMED = {
     "maptiebreak": "tie_break_method",
     "mapreverseswap": "reverse_swap_if_better",
 }
-_WIDTH_FACTORS = {
-    "min": "1",
-    "minplusone": "1.0000001",
-    "minplushalfmin": "1.5",
-    "minplusmin": "2",
-    "all": "1000000",
-}
+_WIDTH_FACTORS = {"min": "1", "minplusone": "1.0000001", "minplushalfmin": "1.5", "minplusmin": "2", "all": "1000000"}
 
 
 def checked_value(name: str, value: str, also: Mapping[str, str] | None = None) -> str:
     """The value in its proper letter case. An option that never existed, or a value it never had, is an error."""
     known = {**OLD_OPTIONS, TIME_LIMIT: "", **(also or {})}
     if name not in known:
-        raise error(
-            "option", f"{quote(name)} is not an option", did_you_mean(name, known, "see docs/dqcsim.md")
-        )
-    if name == TIME_LIMIT and not (
-        value.isascii() and value.replace(".", "", 1).isdigit() and 0 < float(value) < 1e6
-    ):
+        raise error("option", f"{quote(name)} is not an option", did_you_mean(name, known, "see docs/dqcsim.md"))
+    if name == TIME_LIMIT and not (value.isascii() and value.replace(".", "", 1).isdigit() and 0 < float(value) < 1e6):
         raise error("option", f"{TIME_LIMIT} is a number of seconds, not {quote(value)}", "write it like 60")
     choices = {choice.lower(): choice for choice in known[name].split()}
     if choices and value.lower() not in choices:
-        raise error(
-            "option", f"{quote(value)} is not a value of {name}", "choose from " + ", ".join(choices.values())
-        )
+        raise error("option", f"{quote(value)} is not a value of {name}", "choose from " + ", ".join(choices.values()))
     return choices.get(value.lower(), value)
 
 

@@ -33,9 +33,7 @@ class OpenQLRouter:
         for name, value in options.items():
             translated = translate(name, checked_value(name, value))
             if not translated and name != TIME_LIMIT:
-                raise error(
-                    "option", f"{name}={value} has no meaning for today's OpenQL mapper", "leave it out"
-                )
+                raise error("option", f"{name}={value} has no meaning for today's OpenQL mapper", "leave it out")
             self._options |= translated
         self._seconds = float(options.get(TIME_LIMIT, _DEFAULT_SECONDS))
         self._folder = tempfile.TemporaryDirectory()
@@ -55,26 +53,22 @@ class OpenQLRouter:
         self._folder.cleanup()
 
     def __call__(self, tasks: list[Task], region: Region, start: list[int]) -> Route:
-        places, events = list(start), []
+        places = list(start)
+        events: list[int] = []
         edges = [(a, b) for a, near in enumerate(region.neighbours) for b in near]
         deadline = time.monotonic() + self._seconds
         # OpenQL sees only qubits, so whatever has a bit or is a barrier goes in a request of its own.
-        for is_plain, group in groupby(
-            enumerate(tasks), lambda item: item[1].kind == PAIR and len(item[1].wires) == 2
-        ):
+        for is_plain, group in groupby(enumerate(tasks), lambda item: item[1].kind == PAIR and len(item[1].wires) == 2):
             members = list(group)
             for batch in [members] if is_plain else [[member] for member in members]:
                 if batch[0][1].kind == SITED:
                     message = "OpenQL's router cannot honour one-qubit gates that exist on some qubits only"
                     raise error("openql", message, "use --router gatemap")
-                gates = [
-                    (number, places[t.wires[0]], places[t.wires[1]]) for number, t in batch if t.kind == PAIR
-                ]
+                gates = [(number, places[t.wires[0]], places[t.wires[1]]) for number, t in batch if t.kind == PAIR]
                 routed: Any = [(number, 0, 0) for number, _ in batch]
                 if any(b not in region.neighbours[a] for _, a, b in gates):
                     routed = self._ask(
-                        {"size": len(region), "edges": edges, "gates": gates, "options": self._options},
-                        deadline,
+                        {"size": len(region), "edges": edges, "gates": gates, "options": self._options}, deadline
                     )
                 for number, a, b in routed:
                     events += (RUN, number, NOBODY) if number >= 0 else (SWAP, a * len(region) + b, NOBODY)
@@ -105,7 +99,5 @@ class OpenQLRouter:
             raise error("openql", message, f"set maplookahead to no, or raise the option {TIME_LIMIT}")
         reply = json.loads(line or '{"error": "it crashed"}')
         if "error" in reply:
-            raise error(
-                "openql", f"OpenQL's mapper failed: {reply['error']}", "change its options, or use our router"
-            )
+            raise error("openql", f"OpenQL's mapper failed: {reply['error']}", "change its options, or use our router")
         return reply["gates"]

@@ -35,9 +35,7 @@ def route(request: dict[str, Any]) -> list[tuple[int, int, int]]:
     openql.set_option("log_level", "LOG_NOTHING")
     compiler = openql.Compiler()
     compiler.append_pass("io.cqasm.Read", "read", {"cqasm_file": "in.cq"})
-    compiler.append_pass(
-        "map.qubits.Map", "map", request["options"] | {"use_moves": "no", "output_prefix": "map"}
-    )
+    compiler.append_pass("map.qubits.Map", "map", request["options"] | {"use_moves": "no", "output_prefix": "map"})
     compiler.append_pass("io.cqasm.Report", "write", {"output_prefix": "out", "output_suffix": ".cq"})
     compiler.compile_with_frontend(openql.Platform.from_json("device", description))
     found = _GATE.findall(Path("out.cq").read_text())

@@ -42,9 +42,7 @@ class Interactions:
 def embed(interactions: Interactions, region: Region, budget: int, rng: Random) -> list[int] | None:
     """A layout that needs no swap, by backtracking with restarts, or None if `budget` steps find none."""
     partners, near = interactions.partners, [set(places) for places in region.neighbours]
-    degrees = zip(
-        sorted(map(len, partners), reverse=True), sorted(map(len, near), reverse=True), strict=False
-    )
+    degrees = zip(sorted(map(len, partners), reverse=True), sorted(map(len, near), reverse=True), strict=False)
     if any(needed > offered for needed, offered in degrees):
         return None
     order = _constrained_first(interactions)
@@ -93,25 +91,20 @@ def _constrained_first(interactions: Interactions) -> list[int]:
             del waiting[qubit]
             placed.add(qubit)
             order.append(qubit)
-            waiting.update(
-                {other: waiting.get(other, 0) + 1 for other in partners[qubit] if other not in placed}
-            )
+            waiting.update({other: waiting.get(other, 0) + 1 for other in partners[qubit] if other not in placed})
     return order
 
 
 def share_out(interactions: Interactions, region: Region) -> list[tuple[list[int], list[int]]] | None:
     """Each connected part of the device with the qubits that go there, or None if they do not fit."""
     parts, groups = region.components, interactions.groups()
-    room, chosen = [len(part) for part in parts], []
+    room = [len(part) for part in parts]
+    chosen: list[int] = []
     tries = 0
 
     def fits(group: list[int]) -> Iterator[int]:
         needs = [interactions.sites[site] for qubit in group for site in interactions.needs[qubit]]
-        return (
-            i
-            for i, part in enumerate(parts)
-            if room[i] >= len(group) and all(n.intersection(part) for n in needs)
-        )
+        return (i for i, part in enumerate(parts) if room[i] >= len(group) and all(n.intersection(part) for n in needs))
 
     stack = [fits(groups[0])]
     while stack and (tries := tries + 1) < 100_000:
@@ -126,17 +119,14 @@ def share_out(interactions: Interactions, region: Region) -> list[tuple[list[int
         if len(chosen) == len(groups):
             home = {qubit: part for group, part in zip(groups, chosen, strict=True) for qubit in group}
             shares = [
-                (places, [q for q in interactions.in_order_of_use if home[q] == i])
-                for i, places in enumerate(parts)
+                (places, [q for q in interactions.in_order_of_use if home[q] == i]) for i, places in enumerate(parts)
             ]
             return [share for share in shares if share[1]]
         stack.append(fits(groups[len(stack)]))
     return None
 
 
-def starting_layout(
-    kind: str, shares: list[tuple[list[int], list[int]]], region: Region, rng: Random
-) -> list[int]:
+def starting_layout(kind: str, shares: list[tuple[list[int], list[int]]], region: Region, rng: Random) -> list[int]:
     """`seed` places one qubit, `snake` lays them along a path as they are used, and `cluster` packs them at random."""
     layout = [NOBODY] * sum(len(qubits) for _, qubits in shares)
     for places, qubits in shares:
@@ -156,19 +146,15 @@ def starting_layout(
 
 def _path(region: Region, places: list[int], length: int, rng: Random) -> list[int]:
     """A walk that visits no place twice. It backs out of dead ends for a while, and then jumps."""
-    path, free = [], set(places)
+    path: list[int] = []
+    longest: list[int] = []
+    free = set(places)
 
     def options() -> Iterator[int]:
-        near = (
-            [place for place in region.neighbours[path[-1]] if place in free]
-            if path
-            else [rng.choice(places)]
-        )
-        return iter(
-            sorted(near, key=lambda place: len(free.intersection(region.neighbours[place])) + rng.random())
-        )
+        near = [place for place in region.neighbours[path[-1]] if place in free] if path else [rng.choice(places)]
+        return iter(sorted(near, key=lambda place: len(free.intersection(region.neighbours[place])) + rng.random()))
 
-    stack, longest = [options()], []
+    stack = [options()]
     for _ in range(20 * length):
         if not stack or len(longest) == length:
             break

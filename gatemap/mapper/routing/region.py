@@ -27,16 +27,8 @@ class Region:
         topology = target.platform.topology
 
         def linked(qubit: int) -> list[int]:
-            near = (
-                qubits
-                if topology.edges is None
-                else [q for q in topology.neighbours(qubit) if q in self.place_of]
-            )
-            return [
-                self.place_of[q]
-                for q in near
-                if topology.adjacent(qubit, q) and target.can_entangle(qubit, q)
-            ]
+            near = qubits if topology.edges is None else [q for q in topology.neighbours(qubit) if q in self.place_of]
+            return [self.place_of[q] for q in near if topology.adjacent(qubit, q) and target.can_entangle(qubit, q)]
 
         self.neighbours = [linked(qubit) for qubit in qubits]
 
@@ -73,11 +65,7 @@ def choose_qubits(target: Target, count: int, pinned: Sequence[int] | None) -> l
     if topology.edges is None:
         # Within a core all qubits are alike, and the first ones link to other cores.
         chosen = {*(pinned or range(count)), *target.special_qubits}
-        ports = {
-            qubit - qubit % topology.core_size + i
-            for qubit in chosen
-            for i in range(min(4, topology.core_size))
-        }
+        ports = {qubit - qubit % topology.core_size + i for qubit in chosen for i in range(min(4, topology.core_size))}
         return sorted(chosen | ports)
     if pinned is not None and total <= limits.ROUTED_QUBITS.value:
         return list(range(total))

@@ -45,13 +45,7 @@ class Router:
     def __init__(
         self, target: Target, effort: int, rng: Random, progress: Progress, foreign: ForeignRouter | None
     ) -> None:
-        self.target, self.effort, self.rng, self.progress, self.foreign = (
-            target,
-            effort,
-            rng,
-            progress,
-            foreign,
-        )
+        self.target, self.effort, self.rng, self.progress, self.foreign = (target, effort, rng, progress, foreign)
         self.may_compile = True
         self._states_planned = 0
         self._engine: tuple[Region, Engine] | None = None
@@ -60,11 +54,7 @@ class Router:
     def route(self, draft: Draft, circuit: Circuit, blocks: Blocks, pinned: Sequence[int] | None) -> Routed:
         count = len(draft.homes)
         layout = list(range(count) if pinned is None else pinned)
-        if (
-            not count
-            or self.target.is_unconstrained
-            or (pinned is not None and self._needs_no_swap(draft, layout))
-        ):
+        if not count or self.target.is_unconstrained or (pinned is not None and self._needs_no_swap(draft, layout)):
             placed = [
                 (i, on_qubits(item, tuple([layout[q] for q in item.qubits])))
                 for i, item in enumerate(draft.instructions)
@@ -74,7 +64,8 @@ class Router:
         qubits = tuple(choose_qubits(self.target, count, pinned))
         if qubits not in self._regions:
             self._regions = {qubits: Region(self.target, qubits)}
-        region, sites = self._regions[qubits], []
+        region = self._regions[qubits]
+        sites: list[list[int]] = []
         found = find_tasks(draft.instructions, count, blocks, self._site_finder(region, sites))
         start = None if pinned is None else [region.place_of[qubit] for qubit in pinned]
         if not any(region.neighbours) and (pair := next((t for t in found.tasks if t.kind == PAIR), None)):
@@ -92,14 +83,8 @@ class Router:
         return _write_out(draft, Tasks(tasks, found.riders), route, region)
 
     def _needs_no_swap(self, draft: Draft, layout: list[int]) -> bool:
-        pairs = {
-            item.qubits
-            for item in draft.instructions
-            if len(item.qubits) == 2 and type(action_of(item)) is Gate
-        }
-        return len(self.target.sites) == 1 and all(
-            self.target.can_entangle(layout[a], layout[b]) for a, b in pairs
-        )
+        pairs = {item.qubits for item in draft.instructions if len(item.qubits) == 2 and type(action_of(item)) is Gate}
+        return len(self.target.sites) == 1 and all(self.target.can_entangle(layout[a], layout[b]) for a, b in pairs)
 
     def _site_finder(self, region: Region, sites: list[list[int]]) -> Callable[[Instruction], int | None]:
         """Tells which set of places a one-qubit instruction needs, and adds new sets to `sites`."""
@@ -115,9 +100,7 @@ class Router:
                 return None
             if able not in numbers:
                 numbers[able] = len(sites)
-                sites.append(
-                    [place for place, qubit in enumerate(region.qubits) if self.target.site(qubit) in able]
-                )
+                sites.append([place for place, qubit in enumerate(region.qubits) if self.target.site(qubit) in able])
                 if not sites[-1]:
                     raise Lacking(instruction)
             return numbers[able]
@@ -135,53 +118,31 @@ class Router:
     ) -> tuple[list[Task], Route]:
         if start is None:
             interactions = Interactions(tasks, count, sites)
-            perfect = (
-                None if self.foreign else embed(interactions, region, _EMBEDDING_STEPS[self.effort], self.rng)
-            )
+            perfect = None if self.foreign else embed(interactions, region, _EMBEDDING_STEPS[self.effort], self.rng)
             if perfect:
                 events = [part for index in range(len(tasks)) for part in (kernel.RUN, index, NOBODY)]
                 return tasks, Route(0, 0, perfect, perfect, events)
             shares = share_out(interactions, region)
             if shares is None:
                 sizes = ", ".join(str(len(part)) for part in region.components[:8])
-                message = (
-                    f"the qubits that interact do not fit the platform's connected parts (of {sizes} qubits)"
-                )
-                raise refusal(
-                    _first_misfit(tasks, count, region, sites), message, "use a platform with more edges"
-                )
+                message = f"the qubits that interact do not fit the platform's connected parts (of {sizes} qubits)"
+                raise refusal(_first_misfit(tasks, count, region, sites), message, "use a platform with more edges")
             if self.foreign:
-                places = {
-                    q: place
-                    for part, qubits in shares
-                    for q, place in zip(sorted(qubits), part, strict=False)
-                }
+                places = {q: place for part, qubits in shares for q, place in zip(sorted(qubits), part, strict=False)}
                 start = [places[qubit] for qubit in range(count)]
         for task in tasks if start is not None and len(region.components) > 1 else ():
             assert start
-            goals = (
-                [start[task.wires[1]]]
-                if task.kind == PAIR
-                else sites[task.cost]
-                if task.kind == SITED
-                else None
-            )
+            goals = [start[task.wires[1]]] if task.kind == PAIR else sites[task.cost] if task.kind == SITED else None
             if goals and region.distances[start[task.wires[0]], goals].min() >= UNREACHABLE:
                 here, there = region.qubits[start[task.wires[0]]], region.qubits[goals[0]]
                 raise refusal(
-                    task,
-                    f"no path of edges leads from qubit {here} to qubit {there}",
-                    "choose another layout",
+                    task, f"no path of edges leads from qubit {here} to qubit {there}", "choose another layout"
                 )
         if self.foreign and start is not None:
             return tasks, self.foreign(tasks, region, start)
         tasks = by_deadline(tasks, count + 1)
-        self._states_planned += (
-            planned_states(tasks, count, self.effort) + len(tasks) * EFFORTS[self.effort][1]
-        )
-        compiled = is_compiled() or (
-            self._states_planned > _WORTH_COMPILING and self.may_compile and can_compile()
-        )
+        self._states_planned += planned_states(tasks, count, self.effort) + len(tasks) * EFFORTS[self.effort][1]
+        compiled = is_compiled() or (self._states_planned > _WORTH_COMPILING and self.may_compile and can_compile())
         self.progress("loading the router (compiling it takes 20 s, once)" if compiled else "routing", 0)
         if sites or not self._engine or self._engine[0] is not region or self._engine[1].compiled != compiled:
             self._engine = (region, Engine(device_tables(region, sites), compiled))
@@ -190,9 +151,7 @@ class Router:
             return tasks, search.from_layout(start)
         assert shares
         kinds = _STARTS if not sites else ("snake", "cluster")
-        return tasks, search.from_anywhere(
-            lambda n, rng: starting_layout(kinds[n % len(kinds)], shares, region, rng)
-        )
+        return tasks, search.from_anywhere(lambda n, rng: starting_layout(kinds[n % len(kinds)], shares, region, rng))
 
 
 def _first_misfit(tasks: list[Task], count: int, region: Region, sites: list[list[int]]) -> Task:
@@ -222,9 +181,7 @@ def _write_out(draft: Draft, found: Tasks, route: Route, region: Region) -> Rout
     bridges: list[tuple[Instruction, int]] = []
 
     def put(position: int) -> None:
-        placed.append(
-            (position, on_qubits(source[position], tuple([where[q] for q in source[position].qubits])))
-        )
+        placed.append((position, on_qubits(source[position], tuple([where[q] for q in source[position].qubits]))))
 
     def run(task: Task) -> None:
         for wire, stage in zip(task.wires, task.stages, strict=True):
@@ -243,9 +200,7 @@ def _write_out(draft: Draft, found: Tasks, route: Route, region: Region) -> Rout
             continue
         if y != NOBODY:
             run(found.tasks[y])
-        a, b = sorted(
-            (region.qubits[place] for place in divmod(x, len(region))), key=lambda qubit: qubit not in who
-        )
+        a, b = sorted((region.qubits[place] for place in divmod(x, len(region))), key=lambda qubit: qubit not in who)
         if a in who:
             placed.append((None, Gate(SWAP if b in who else MOVE, (a, b))))
             for qubit, wire in [(there, who.pop(here)) for here, there in ((a, b), (b, a)) if here in who]:

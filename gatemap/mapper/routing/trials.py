@@ -59,18 +59,9 @@ class Search:
         window = 16 + self.qubits * 0.7
         if rng is None:
             return Style(
-                int(window * (1 if self.budget else 0.5)),
-                0.7,
-                0.5,
-                1.9,
-                0.4 + 2.5 * self.rate,
-                _DEPTH_WEIGHT,
-                False,
+                int(window * (1 if self.budget else 0.5)), 0.7, 0.5, 1.9, 0.4 + 2.5 * self.rate, _DEPTH_WEIGHT, False
             )
-        decays, per_task = (
-            (rng.uniform(0.55, 0.88), rng.uniform(0.35, 0.75)),
-            0.3 + rng.uniform(1.5, 4) * self.rate,
-        )
+        decays, per_task = ((rng.uniform(0.55, 0.88), rng.uniform(0.35, 0.75)), 0.3 + rng.uniform(1.5, 4) * self.rate)
         return Style(
             int(window * rng.uniform(0.6, 1.6)),
             *decays,
@@ -100,16 +91,14 @@ class Search:
     def from_layout(self, layout: list[int], style: Style | None = None) -> Route:
         beams = self.budget // max(len(self.tasks), 1)
         if style is None and beams > 8:
-            self.rate = self._forward(self.whole, layout, self._style(), 1, self.rng).route.cost / len(
-                self.tasks
-            )
+            self.rate = self._forward(self.whole, layout, self._style(), 1, self.rng).route.cost / len(self.tasks)
         count, seed = max(min(beams // 8, 6), 1), self.rng.getrandbits(30)
         styles = [style or self._style(), *(self._style(self.rng) for _ in range(count - 1))]
         width = max(beams // count, self.least_width)
         self.progress("routing", 0.5 if style else 0)
-        return self._each(
-            lambda i: self._forward(self.whole, layout, styles[i], width, Random(seed + i)), count
-        )[0].route
+        return self._each(lambda i: self._forward(self.whole, layout, styles[i], width, Random(seed + i)), count)[
+            0
+        ].route
 
     def from_anywhere(self, make_start: Callable[[int, Random], list[int]]) -> Route:
         """Route forward and backward from many starts, keep the best few, widen the beam, and repeat."""
@@ -120,11 +109,7 @@ class Search:
 
         def there_and_back(trial: Trial, style: Style, width: int, rng: Random) -> Trial:
             return self._forward(
-                forward,
-                self._forward(backward, trial.route.end, style, width, rng).route.end,
-                style,
-                width,
-                rng,
+                forward, self._forward(backward, trial.route.end, style, width, rng).route.end, style, width, rng
             )
 
         def fresh(number: int) -> Trial:
@@ -136,9 +121,7 @@ class Search:
         def improved(number: int) -> Trial:
             rng, trial = Random(seed + number), best[number // 2]
             if number % 2:
-                return there_and_back(
-                    trial, self._style(rng) if number % 4 == 3 else trial.style, width // 2, rng
-                )
+                return there_and_back(trial, self._style(rng) if number % 4 == 3 else trial.style, width // 2, rng)
             return self._forward(forward, trial.route.start, trial.style, width, rng)
 
         best: list[Trial] = []

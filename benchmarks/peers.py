@@ -70,6 +70,15 @@ def prism_run(circuit: str) -> int:
     return len(prism_q.simulate(parsed).seed(1).require_exact().sample_counts(1000).counts())
 
 
+def peak_memory(report: str, *command: str) -> None:
+    """Runs a plugin, and notes the most memory it had."""
+    import resource
+    import subprocess
+
+    subprocess.run(command, check=True)
+    Path(report).write_text(str(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // 1024))
+
+
 if __name__ == "__main__":
-    jobs = {job.__name__: job for job in (qiskit_map, tket_map, qiskit_convert, aer_run, prism_run)}
+    jobs = {job.__name__: job for job in (qiskit_map, tket_map, qiskit_convert, aer_run, prism_run, peak_memory)}
     print(json.dumps(jobs[sys.argv[1]](*sys.argv[2:])))

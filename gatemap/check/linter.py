@@ -28,7 +28,8 @@ def check_files(*paths: PathLike, platform: PathLike | None = None, ignore: Coll
         found += problem.diagnostics
     for path in paths:
         try:
-            found += _in_order(_check_document(parse_json(_source(path)), against))
+            document = parse_json(_source(path))
+            found += _in_order(_check_document(document, against), document.source.name)
         except GatemapError as problem:
             found += problem.diagnostics
     return [d for d in dict.fromkeys(found) if d.severity == "error" or d.code not in ignore]
@@ -50,10 +51,8 @@ def _source(path: PathLike) -> Source:
     return platform_source(path)
 
 
-def _in_order(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
-    found = list(diagnostics)
-    files = list(dict.fromkeys(d.file for d in found))
-    return sorted(found, key=lambda d: (files.index(d.file), d.line, d.column))
+def _in_order(diagnostics: Iterable[Diagnostic], first_file: str) -> list[Diagnostic]:
+    return sorted(diagnostics, key=lambda d: (d.file != first_file, d.line, d.column))
 
 
 def _check_document(document: Document, against: Document | None) -> Iterator[Diagnostic]:

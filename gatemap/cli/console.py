@@ -130,6 +130,9 @@ def _status_of(command: click.Command, name: str) -> int:
     except click.ClickException as problem:
         problem.show()
         return problem.exit_code
+    except SystemExit as stop:
+        # This is how click reports a closed pipe.
+        raise stop.__context__ if isinstance(stop.__context__, BrokenPipeError) else stop from None
     except GatemapError as problem:
         tell(problem.diagnostics)
         return 1

@@ -5,6 +5,7 @@ sends some hundreds of gates without reading the replies. It reports neither, so
 """
 
 import os
+import re
 import select
 import socket
 import struct
@@ -13,6 +14,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 
 _POLL_SECONDS = 0.25
 _DEADLOCK_SECONDS = 10
@@ -26,17 +28,23 @@ class Watchdog:
 
     def start(self) -> None:
         if sys.platform == "linux":
-            threading.Thread(target=self._watch, args=(_open_channels(),), daemon=True).start()
+            threading.Thread(
+                target=self._watch,
+                args=(_open_channels(os.listdir("/proc/self/fd")), _open_channels(_listened_to())),
+                daemon=True,
+            ).start()
 
-    def _watch(self, channels: list[socket.socket]) -> None:
+    def _watch(self, channels: list[socket.socket], inboxes: list[socket.socket]) -> None:
         # A plugin makes its own channels to the host and downstream. Upstream may close its ones first.
-        ours = [channel for channel in channels if _maker(channel) == os.getpid()]
+        ours = [channel for channel in inboxes if _maker(channel) == os.getpid()]
         stuck_at, stuck_since = -1, 0.0
         while self.reason is None:
             time.sleep(_POLL_SECONDS)
             now, progress = time.monotonic(), self._progress()
             is_full = any(
-                not _events(channel) & (select.POLLOUT | select.POLLHUP) for channel in channels if channel not in ours
+                not _events(channel) & (select.POLLOUT | select.POLLHUP)
+                for channel in channels
+                if _maker(channel) not in (os.getpid(), os.getppid())
             )
             if progress != stuck_at or progress % 2 or not is_full:
                 stuck_at, stuck_since = progress, now
@@ -49,7 +57,7 @@ class Watchdog:
                 )
         print(self.reason, file=sys.stderr, flush=True)
         # With nothing left to listen to, the call that waits returns, and can still tell upstream why.
-        for channel in channels:
+        for channel in inboxes:
             with suppress(OSError):
                 channel.shutdown(socket.SHUT_RD)
         time.sleep(2)
@@ -66,10 +74,19 @@ def _maker(channel: socket.socket) -> int:
     return int(struct.unpack("3i", channel.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12))[0])
 
 
-def _open_channels() -> list[socket.socket]:
-    """Copies of this process's connected sockets of the kind that DQCsim uses."""
+def _listened_to() -> list[str]:
+    """The descriptors in the largest epoll set, which is the one that DQCsim waits on."""
+    sets: list[list[str]] = [[]]
+    for path in Path("/proc/self/fdinfo").iterdir():
+        with suppress(OSError):
+            sets.append(re.findall(r"^tfd:\s*(\d+)", path.read_text(), re.MULTILINE))
+    return max(sets, key=len)
+
+
+def _open_channels(descriptors: list[str]) -> list[socket.socket]:
+    """Copies of those that are connected sockets of the kind that DQCsim uses."""
     channels = []
-    for name in os.listdir("/proc/self/fd"):
+    for name in descriptors:
         with suppress(OSError):
             if os.readlink(f"/proc/self/fd/{name}").startswith("socket:"):
                 channel = socket.socket(fileno=os.dup(int(name)))

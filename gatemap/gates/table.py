@@ -80,7 +80,7 @@ def _xx_plus_yy(theta: float, beta: float = 0.0) -> Matrix:
 
 def _xx_minus_yy(theta: float, beta: float) -> Matrix:
     flip = tensor(_X, _I)
-    return flip @ _xx_plus_yy(theta, beta).T @ flip
+    return flip @ _xx_plus_yy(theta, beta) @ flip
 
 
 def _ms(phi0: float, phi1: float, theta: float) -> Matrix:

@@ -2,16 +2,26 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 from gatemap.gatefile.entry import Entry
 from gatemap.gates.matrices import ROUNDING, Matrix, dagger
 from gatemap.gates.operator import CX, Operator, Step, standard
 from gatemap.gates.recognition import fit
-from gatemap.synthesis.two_qubit import Coordinates, clifford_steps, cnot_count, coordinates, dress, matrix_of_steps
+from gatemap.synthesis.two_qubit import (
+    Coordinates,
+    clifford_steps,
+    cnot_count,
+    coordinates,
+    dress,
+    matrix_of_steps,
+    split_local,
+)
 
 # A two-qubit entry with its operands: (0, 1), or (1, 0) if it runs against the pair.
 Link = tuple[Entry, tuple[int, ...]]
 
+_FRAMES = ("id", "h", "ry90", "rym90", "s", "rx90")
 _BETWEEN: list[list[Step]] = [[(standard(name), (qubit,))] for name in "izxyh" for qubit in (0, 1)]
 
 
@@ -35,9 +45,12 @@ def _as_cnot(core: list[Step]) -> Iterator[list[Step]]:
     if clifford := clifford_steps(matrix):
         at = next(i for i, (operator, _) in enumerate(clifford) if operator is CX)
         yield _inverse(clifford[:at]) + core + _inverse(clifford[at + 1 :])
-    for frame in ([], [(standard("h"), (1,))], [(standard("h"), (0,))], [(standard("h"), (0,)), (standard("h"), (1,))]):
-        if dressed := dress(frame + core, CX.full_matrix):
-            yield dressed
+    for names in product(_FRAMES, repeat=2):
+        framed: list[Step] = [*((standard(name), (qubit,)) for qubit, name in enumerate(names)), *core]
+        if after := split_local(CX.full_matrix @ dagger(matrix_of_steps(framed))):
+            yield framed + after
+    if dressed := dress(core, CX.full_matrix):
+        yield dressed
 
 
 def cnot_recipes(links: Sequence[Link]) -> Iterator[list[list[Step]]]:

@@ -8,8 +8,8 @@ from gatemap.circuit import Circuit, Gate, Instruction, action_of
 from gatemap.diagnostics import GatemapError, quote, shorten
 from gatemap.gatefile.entry import describe_operator
 from gatemap.gates.operator import standard
-from gatemap.mapper.blocks import Blocks
-from gatemap.mapper.draft import Draft, gate_in
+from gatemap.mapper.blocks import Block, Blocks
+from gatemap.mapper.draft import Draft, gate_in, in_place_of
 from gatemap.mapper.lower import Lowering
 from gatemap.mapper.native import Lacking, Translator
 from gatemap.mapper.proof.algebra import Refuted
@@ -37,6 +37,11 @@ class MappedBlock(NamedTuple):
 
 def _quiet(_stage: str, _fraction: float) -> None:
     pass
+
+
+def _unfused(instruction: Instruction) -> list[Instruction] | None:
+    gate = gate_in(instruction)
+    return in_place_of(instruction, gate.operator.parts) if gate and isinstance(gate.operator, Block) else None
 
 
 class Mapper:
@@ -67,12 +72,14 @@ class Mapper:
         try:
             self.progress("lowering", 0)
             self.lowering.lower(draft, circuit)
-            if not self.target.as_whole(_TOFFOLI):
-                ToffoliChoices().lower(draft)
             # Fusing makes new one-qubit gates, which only some of a platform's qubits might be able to do.
             fuses = self._gates_are_alike(draft)
+            if not self.target.as_whole(_TOFFOLI):
+                ToffoliChoices().lower(draft)
             if fuses:
                 simplify(draft, self.blocks, relabel=True)
+            else:
+                draft.substitute(_unfused)
             routed = self.router.route(draft, circuit, self.blocks, layout)
             with_swaps = draft.copy()
             self.progress("translating", 0)

@@ -51,7 +51,8 @@ class Judge:
         if len(wires) < meaning.width or (len(wires) > meaning.width and not meaning.parks):
             raise Misuse(f"{quote(name)} takes {plural(meaning.width, 'qubit')}, not {len(wires)}")
         if len(parameters) != meaning.parameters:
-            raise Unjudgeable(f"{quote(name)} takes {plural(meaning.parameters, 'parameter')}")
+            comma = " (a number has a decimal point, not a comma)" * (len(parameters) > meaning.parameters > 0)
+            raise Unjudgeable(f"{quote(name)} takes {plural(meaning.parameters, 'parameter')}{comma}")
         return Primitive(meaning.kind, meaning.operator(parameters).labelled(name), wires[: meaning.width])
 
     def expand_step(self, rule: Rule, step: RuleStep, wiring: Wiring, sample: int = 0) -> list[Primitive]:

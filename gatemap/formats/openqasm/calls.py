@@ -91,9 +91,23 @@ class GateLibrary:
             if isinstance(statement, ast.Call):
                 callee = gate.callees[statement.name] = self.user.get(statement.name)
                 gate.depth = max(gate.depth, 1 + callee.depth if callee else 1)
-                if not callee and statement.name not in self.built_in and not self.names.is_declared(statement.name):
-                    with located(source, statement.start, statement.end):
-                        raise self._unknown(statement.name)
+                with located(source, statement.start, statement.end):
+                    self._check_call(statement, callee)
+
+    def _check_call(self, call: ast.Call, callee: UserGate | None) -> None:
+        """What can be said of a call in a gate that may never be used."""
+        if callee:
+            counts = len(callee.definition.parameters or ()), len(callee.definition.qubits)
+        elif call.name in self.built_in and call.name in NAMES and call.name != "ms":
+            row, controls = NAMES[call.name]
+            counts = row.parameters, row.targets + controls
+        elif call.name in self.built_in or self.names.is_declared(call.name):
+            return
+        else:
+            raise self._unknown(call.name)
+        _require_parameters(call.name, counts[0], (0.5,) * len(call.parameters or ()))
+        if len(call.operands) != counts[1] and not call.modifiers:
+            raise _wrong_width(call, counts[1])
 
     def size(self, body: Sequence[ast.Statement], evaluator: Evaluator, scope: Scope, depth: int = 0) -> int:
         """About how many instructions the statements expand to, found without expanding them."""
@@ -140,8 +154,7 @@ class GateLibrary:
         if call.name == "gphase":
             body = body._replace(width=max(width, 0))
         if body.width != width:
-            message = f"{quote(call.name)} takes {plural(body.width + int(sum(counts)), 'qubit')} here"
-            raise error("operands", f"{message}, not {len(call.operands)}", "correct the operands")
+            raise _wrong_width(call, body.width + int(sum(counts)))
         for modifier, argument in zip(reversed(call.modifiers), reversed(arguments), strict=True):
             body = body._replace(steps=[step for step in body.steps if step[0] is not BARRIER])
             if modifier.name.endswith("ctrl"):
@@ -216,6 +229,11 @@ def loop_values(loop: ast.For, evaluator: Evaluator, scope: Scope) -> Sequence[A
         return values
     message = "a for loop needs a range with both ends, or a set of numbers"
     raise evaluator.error(loop.values, "expression", message, "write [0:3] or {0, 2}")
+
+
+def _wrong_width(call: ast.Call, wanted: int) -> GatemapError:
+    message = f"{quote(call.name)} takes {plural(wanted, 'qubit')} here, not {len(call.operands)}"
+    return error("operands", message, "correct the operands")
 
 
 def _require_room(count: int) -> None:

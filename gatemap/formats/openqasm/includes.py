@@ -8,8 +8,8 @@ from gatemap import limits
 from gatemap.diagnostics import error, quote, shorten
 from gatemap.source import PathLike, Source, read_source
 
-# Opening a file costs about as much as reading this many bytes of it.
-_BYTES_PER_OPEN = 64 * 1024
+# Each include counts as at least this much text, which bounds how many there can be.
+_BYTES_PER_OPEN = 256 * 1024
 
 
 class Includes:
@@ -32,7 +32,7 @@ class Includes:
             raise error("include", f"cannot find the include file {quote(name)}", "add its folder with -I")
         if not os.path.isfile(path):
             raise error("include", f"{quote(name)} is not a regular file", "include a text file")
-        if os.path.realpath(path) in map(os.path.realpath, self._open):
+        if any(os.path.isfile(file) and os.path.samefile(path, file) for file in self._open):
             chain = " → ".join(shorten(os.path.basename(file)) for file in (*self._open, path))
             raise error("include", f"{quote(name)} includes itself: {chain}", "remove one of these includes")
         if len(self._open) > limits.nesting():

@@ -26,11 +26,14 @@ def route(request: dict[str, Any]) -> list[tuple[int, int, int]]:
         "instructions": {
             "cr": {"prototype": ["U:qubit", "U:qubit", "L:real"], "duration": 1},
             "swap": pair,
+            "i": {"prototype": ["U:qubit"], "duration": 1},
             "move": pair,
         },
     }
     gates = "".join(f"cr q[{a}], q[{b}], {number}.0\n" for number, a, b in request["gates"])
-    Path("in.cq").write_text(f"version 1.2\n{gates}")
+    # OpenQL leaves out the swaps of qubits that no gate has touched yet.
+    roll_call = "".join(f"i q[{qubit}]\n" for qubit in range(request["size"]))
+    Path("in.cq").write_text(f"version 1.2\n{roll_call}{gates}")
     openql.initialize()
     openql.set_option("log_level", "LOG_NOTHING")
     compiler = openql.Compiler()

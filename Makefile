@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench
+
+demo: .venv/has-base
+	mkdir -p build
+	$(BIN)/platform2gates configs/surface7.json build/gates.json
+	$(BIN)/gatemap check build/gates.json --platform configs/surface7.json --strict --quiet
+	$(BIN)/gatemap map examples/adder.qasm --platform configs/surface7.json --gates build/gates.json --effort 1 -o build/adder.cq
+	$(BIN)/gatemap run examples/adder.qasm --platform configs/surface7.json --gates build/gates.json --seed 1
+
+# DQCsim has binaries for one kind of machine. Elsewhere its tests are skipped.
+test: .venv/has-test
+	$(BIN)/gatemap dqcsim install || [ "$$(uname -sm)" != "Linux x86_64" ]
+	$(BIN)/pytest -q -n auto
+
+lint: .venv/has-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/has-bench
+	$(BIN)/gatemap dqcsim install
+	$(BIN)/python -m benchmarks $(ONLY)
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/has-base: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@

@@ -1,0 +1,42 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+BIN = Path(sys.executable).parent
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    if not os.environ.get("GATEMAP_CORPUS"):
+        pytest.skip("GATEMAP_CORPUS does not name the folder of real files")
+    return Path(os.environ["GATEMAP_CORPUS"])
+
+
+@pytest.fixture
+def file(tmp_path):
+    """Writes a file in the test's folder, and returns its path."""
+
+    def write(name, content):
+        path = tmp_path / name
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Runs a command in the test's folder. It must exit with `status` (None: any failure), and never with a traceback."""
+
+    def run(program, *args, status=0, **options):
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "timeout": 120} | options
+        done = subprocess.run([BIN / program, *map(str, args)], cwd=tmp_path, text=True, check=False, **options)
+        assert "Traceback" not in done.stderr
+        assert done.returncode == status or (status is None and done.returncode), done.stderr[-1500:]
+        return done
+
+    return run

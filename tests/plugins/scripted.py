@@ -1,0 +1,94 @@
+"""Test plugins on the real DQCsim: a frontend that follows a script, and backends that record, refuse or die."""
+
+import json
+import os
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from gatemap.dqcsim import launch
+from gatemap.dqcsim.backend import Backend
+from gatemap.dqcsim.binding import DqcsimError
+from gatemap.dqcsim.messages import Data, StreamGate, json_data, qubit_set, read_command, read_gate, read_json
+from gatemap.dqcsim.plugin import SYNC_INTERFACE, Plugin
+
+
+def matrix_bytes(pairs):
+    return np.array(pairs, float).tobytes()
+
+
+class Script(Plugin):
+    """Runs the steps in SCRIPT, and returns the outcomes and the replies to its arbs."""
+
+    def initialize(self, _queue):
+        self.steps = json.loads(Path(os.environ["SCRIPT"]).read_text())
+
+    def run(self, _arguments):
+        results = []
+        for verb, *details in self.steps:
+            if verb == "allocate":
+                self.allocate_downstream(details[0])
+            elif verb == "free":
+                self.api.plugin_free(self.state, qubit_set(self.api, details))
+                self.sent()
+            elif verb == "advance":
+                self.api.plugin_advance(self.state, details[0])
+                self.sent()
+            elif verb == "arb":
+                results.append(
+                    read_json(self.api, self.api.plugin_arb(self.state, self.api.cmd_new(*map(str.encode, details))))
+                )
+            elif verb == "flood":
+                self.sent = lambda: None
+            else:
+                fields = details[0]
+                data = Data(b"\xa0", (fields["data"].encode(),)) if "data" in fields else None
+                gate = StreamGate(
+                    verb, **{"targets": ()} | fields | {"matrix": matrix_bytes(fields.get("matrix", [])), "data": data}
+                )
+                self.send(gate)
+                results += [self.outcome(qubit) for qubit in gate.measures]
+        self.synchronize()
+        return json_data(self.api, {"results": results})
+
+
+class Recorder(Backend):
+    """Simulates, and appends all it receives to RECORD. FAULT makes it refuse or die at its fifth gate."""
+
+    count = 0
+
+    def note(self, *event):
+        with open(os.environ["RECORD"], "a") as record:
+            print(json.dumps(event), file=record)
+
+    def gate(self, handle):
+        self.count += 1
+        if self.count >= 5 and os.environ.get("FAULT"):
+            if os.environ["FAULT"] == "die":
+                os._exit(3)
+            raise DqcsimError("this backend refuses")
+        gate = read_gate(self.api, handle)
+        matrix, data = np.frombuffer(gate.matrix, float).tolist(), gate.data and gate.data.arguments[0].decode()
+        self.note(gate.name or gate.kind, gate.controls, gate.targets + gate.measures, matrix, data)
+        if gate.kind != "custom":
+            return super().gate(handle)
+        results = self.api.mset_new()
+        for qubit in gate.measures:
+            self.api.mset_set(results, self.api.meas_new(qubit, 1))
+        return results
+
+    def advance(self, cycles):
+        self.note("advance", cycles)
+
+    def upstream_arb(self, handle):
+        command = read_command(self.api, handle)
+        if command.interface != SYNC_INTERFACE:
+            self.note("arb", command.interface)
+        return json_data(self.api, {"gates": self.count})
+
+
+if __name__ == "__main__":
+    if sys.argv.pop(1) == "frontend":
+        launch.serve(0, "script", "__main__:Script", "run")
+    launch.serve(2, "recorder", "__main__:Recorder", "free gate advance upstream_arb")

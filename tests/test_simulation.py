@@ -1,0 +1,136 @@
+import json
+import math
+from collections import Counter
+from random import Random
+
+import numpy as np
+import oracles
+import pytest
+import randoms
+from builders import ROOT, gates, line, pairs_of, platform, qasm2, qasm3, refusal
+
+from gatemap import parse_circuit, run
+from gatemap.circuit import Condition, Conditional, Gate, Measure, Prep
+from gatemap.gates.operator import Operator
+from gatemap.sim.keys import key_writer
+from gatemap.sim.reference import branches
+
+CLIFFORD = [item for item in randoms.CLIFFORD_T if item[0] in ("h", "s", "sdg", "sx", "y", "cx", "cz", "cy", "swap")]
+
+
+def assert_sampled_from(counts, chances):
+    shots = sum(counts.values())
+    for key in {*counts, *chances}:
+        expected = chances.get(key, 0) * shots
+        assert abs(counts.get(key, 0) - expected) <= (5 * math.sqrt(expected) + 2 if expected else 0)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_engine_agrees_with_the_reference_on_every_kind_of_instruction(seed):
+    rng = Random(seed)
+    circuit = parse_circuit(qasm2(randoms.dynamic_body(rng, 5, 18, CLIFFORD if seed % 3 == 0 else randoms.ANY_GATE), 5))
+    basis, wide = (
+        Operator(matrix=randoms.unitary(seed, 1)),
+        Operator(None, (), seed % 2, matrix=randoms.unitary(seed, 2 + seed % 3)),
+    )
+    either = Condition.equals([0], 1) ^ Condition.equals([1, 4], 0)
+    extras = [
+        Measure(0, 4, basis),
+        Prep(1, basis),
+        Conditional(either, Gate(wide, tuple(rng.sample(range(5), wide.width)))),
+    ]
+    for extra in extras if seed % 3 else ():
+        circuit.instructions.insert(rng.randrange(len(circuit.instructions)), extra)
+    chances = Counter()
+    for weight, bits, _ in branches(circuit.instructions):
+        chances[key_writer(circuit)(bits)] += weight
+    result = run(circuit, shots=3000, seed=seed, probabilities=True)
+    assert_sampled_from(result.counts, chances)
+    oracles.assert_same_chances(result.probabilities, chances)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_states_and_outcomes_are_qiskits(seed):
+    text = qasm2(randoms.static_body(Random(seed), 5, 40) + "measure q -> c;", 5)
+    theirs = oracles.load(text)
+    result = run(parse_circuit(text), shots=3000, seed=seed, statevector=True)
+    assert_sampled_from(result.counts, oracles.distribution(theirs))
+    state = oracles.Statevector(theirs.remove_final_measurements(inplace=False))
+    assert np.allclose(result.statevector, state.data)
+    assert state.equiv(
+        run(parse_circuit(text), platform(7, edges=line(7)), shots=1, seed=1, effort=0, statevector=True).statevector,
+        atol=1e-6,
+    )
+
+
+def test_a_five_qubit_matrix_runs():
+    matrix = randoms.unitary(1, 5)
+    circuit = parse_circuit(
+        "qubits 5\ng q[4],q[3],q[2],q[1],q[0]", gates=gates(g={"type": "unitary", "matrix": pairs_of(matrix)})
+    )
+    assert np.allclose(run(circuit, shots=1, statevector=True).statevector, matrix[:, 0])
+
+
+def test_keys_are_as_qiskit_writes_them():
+    text = "OPENQASM 2.0; qreg q[2]; creg a[3]; creg b[2]; U(pi,0,0) q[0]; measure q[0] -> a[0]; measure q[0] -> b[1];"
+    assert run(parse_circuit(text), shots=4).counts == {"10 001": 4}
+
+
+def test_a_seed_repeats_and_independent_parts_do_not_correlate():
+    circuit = parse_circuit(qasm2("ry(1.5) q; measure q -> c;"))
+    first, again, other = (run(circuit, seed=seed).counts for seed in (1, 1, 2))
+    assert first == again != other
+    assert len(first) == 8
+
+
+def test_a_circuit_without_bits_has_all_its_qubits_measured():
+    for device in (None, platform(4, edges=line(4))):
+        result = run(parse_circuit("qubit[3] q; x q[0]; swap q[0], q[2];"), device, shots=2)
+        assert (result.counts, result.diagnostics[0].code) == ({"100": 2}, "measured-all")
+
+
+def test_wide_circuits_run_where_a_special_method_is_exact():
+    ghz = qasm2("h q[0];" + "".join(f"cx q[{i // 2}],q[{i + 1}];" for i in range(99)) + "measure q -> c;", 100)
+    for device in (None, platform(100, "rx ry cz measure", line(100))):
+        assert run(parse_circuit(ghz), device, shots=40, seed=1, effort=0).counts.keys() == {"0" * 100, "1" * 100}
+    carries = qasm2(
+        "x q[0]; x q[1];" + "".join(f"ccx q[{i}],q[{i + 1}],q[{i + 2}];" for i in range(58)) + "measure q -> c;", 60
+    )
+    assert run(parse_circuit(carries), shots=2).counts == {"1" * 60: 2}
+    assert run(parse_circuit(qasm2("t q[0]; x q[1]; measure q -> c;", 2)), platform(8192), shots=1).counts == {"10": 1}
+
+
+def test_what_does_not_fit_is_refused_with_the_memory_and_the_way_out(monkeypatch):
+    def ring(count):
+        return parse_circuit(
+            qasm2(
+                "h q; t q;" + "".join(f"cx q[{i}],q[{i + 1}];" for i in range(count - 1)) + "h q; measure q -> c;",
+                count,
+            )
+        )
+
+    found = refusal(run, ring(50))
+    assert "50 qubits needs 24 PiB" in found.message
+    assert "MPI" in found.hint
+    monkeypatch.setenv("GATEMAP_MAX_MEMORY", "1000000")
+    assert refusal(run, ring(18)).code == "memory"
+
+
+def test_no_single_state_after_a_measurement():
+    assert refusal(run, parse_circuit(qasm3("h q; c = measure q; x q;")), statevector=True).code == "no-statevector"
+
+
+def test_the_command(cli, file):
+    teleport = ROOT / "examples" / "teleport.qasm"
+    result = json.loads(
+        cli("gatemap", "run", teleport, "--platform", "starmon5", "--json", "--probabilities", "--shots", 10).stdout
+    )
+    assert sum(chance for key, chance in result["probabilities"].items() if key[0] == "1") == pytest.approx(0.25)
+    assert sum(result["counts"].values()) == 10
+    assert (
+        cli("gatemap", "run", "-", "--statevector", input="qubit[2] q; y q[1];").stdout
+        == "|10>  +0.000000000 +1.000000000i\n"
+    )
+    assert cli("gatemap", "run", "-", "--param", "t=pi", input="input float t; qubit q; rx(t) q;").stdout.startswith(
+        "1  1000 100.0%  ███"
+    )

@@ -56,19 +56,17 @@ def simulate(_folder: Path) -> None:
 
 
 def pipeline(folder: Path) -> None:
-    mapper = ("openql-mapper", "-i", "openql_mapper.hardware_config.surface7")
+    meter, peak = folder / "dqcsopmetered", folder / "peak"
+    measuring = f'"{sys.executable}" "{PEERS[1]}" peak_memory "{peak}"'
+    meter.write_text(f'#!/bin/sh\nexec {measuring} "{BIN}/dqcsopopenql-mapper" "$@"\n')
+    meter.chmod(0o755)
+    for platform, qubits in (("cc__light.s7", 7), ("surface7", 7), ("cc__light.s17", 17)):
+        start = (GATEMAP, "dqcsim", "run", "--no-repro-out", "--seed", 1, random_circuit(folder, qubits, 20_000))
+        choice, repeats = ("-i", f"openql_mapper.hardware_config.{platform}"), 3 if qubits < 10 else 1
+        null = must(*start, "null", "qx", repeats=repeats).seconds
+        ours = must(*start, "openql-mapper", *choice, "qx", repeats=repeats).seconds
+        print(f"pipeline on {platform}: {ours:.1f} s, {ours / null:.2f} times the null operator's", flush=True)
     for count in (20_000, 200_000):
-        start = (GATEMAP, "dqcsim", "run", "--no-repro-out", "--seed", 1, random_circuit(folder, 7, count))
-        for backend in ("gatemap", "qx") if count == 20_000 else ("gatemap",):
-            null = must(*start, "null", backend, repeats=3 if count == 20_000 else 1).seconds
-            meter = folder / "dqcsopmetered"
-            meter.write_text(
-                f'#!/bin/sh\nexec "{sys.executable}" "{PEERS[1]}" peak_memory "{folder}/peak" "{BIN}/dqcsopopenql-mapper" "$@"\n'
-            )
-            meter.chmod(0o755)
-            ours = must(*start, *mapper, backend, repeats=3).seconds if count == 20_000 else None
-            metered = must(*start, meter, *mapper[1:], backend).seconds
-            peak = (folder / "peak").read_text()
-            print(
-                f"pipeline to {backend}: {count:,} gates in {ours or metered:.1f} s, {(ours or metered) / null:.2f} times the null operator's; operator {peak} MB"
-            )
+        choice = ("-i", "openql_mapper.hardware_config.cc__light.s7")
+        must(GATEMAP, "dqcsim", "run", "--no-repro-out", random_circuit(folder, 7, count), meter, *choice, "null")
+        print(f"pipeline: the operator needs {peak.read_text()} MB for {count:,} gates")

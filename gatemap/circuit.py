@@ -145,6 +145,15 @@ def condition_of(instruction: Instruction) -> Condition | None:
     return instruction.condition if isinstance(instruction, Conditional) else None
 
 
+def pick(values: Sequence[int], places: Sequence[int]) -> tuple[int, ...]:
+    """The values at these places. Nearly every gate has one or two, and this is on every hot path."""
+    if len(places) == 1:
+        return (values[places[0]],)
+    if len(places) == 2:
+        return (values[places[0]], values[places[1]])
+    return tuple([values[place] for place in places])
+
+
 def on_qubits(instruction: Instruction, qubits: tuple[int, ...]) -> Instruction:
     """The same instruction on other qubits."""
     if isinstance(instruction, Gate):

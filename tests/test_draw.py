@@ -46,7 +46,7 @@ def test_a_circuit_in_the_terminal():
 def test_a_users_gate_is_one_box_that_numbers_its_operands():
     rows = drawn(qasm2("gate mine a,b { h a; } mine q[2],q[0];")).splitlines()
     assert [row.partition("┤")[2][0] for row in rows if row.startswith("q")] == ["1", " ", "0"]
-    assert "mine" in rows[4]
+    assert "mine" in next(row for row in rows if row.startswith("q[1]"))
 
 
 def test_a_long_circuit_folds_without_losing_a_gate():

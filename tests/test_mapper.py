@@ -34,7 +34,7 @@ def two_qubit_gates(body, device, qubits=3, **options):
 
 
 def mapped_and_judged(text, device, gate_file=None, **options):
-    mapped = map_circuit(parse_circuit(text), device, gate_file, **{"effort": 0} | options)
+    mapped = map_circuit(parse_circuit(text), device, gate_file, **{"effort": 1} | options)
     written = write_circuit(mapped.circuit, "openqasm2").text
     oracles.assert_maps(oracles.load(text), written, mapped.initial_layout, mapped.final_layout)
     for gate in (item for item in mapped.circuit.instructions if hasattr(item, "operator")):
@@ -52,7 +52,7 @@ def test_random_circuits_on_random_devices(gate_set, seed):
     menu = randoms.CLIFFORD_T if gate_set in ("discrete", "h-t", "discrete-sqswap") else randoms.ANY_GATE
     layout = rng.sample(range(qubits + spare), qubits) if seed % 3 == 0 else None
     mapped = mapped_and_judged(
-        qasm2(randoms.static_body(rng, qubits, 30, menu), qubits), device, layout=layout, effort=seed % 2
+        qasm2(randoms.static_body(rng, qubits, 30, menu), qubits), device, layout=layout, effort=int(seed > 1)
     )
     assert layout in (None, mapped.initial_layout)
 

@@ -11,7 +11,7 @@ from gatemap.circuit import Gate, on_qubits
 from gatemap.gates.operator import Operator, standard
 from gatemap.mapper import simplify
 from gatemap.mapper.blocks import Blocks
-from gatemap.mapper.evidence import Merging, Routing, Substitution
+from gatemap.mapper.evidence import Expansion, Merging, Routing
 from gatemap.mapper.proof.algebra import Refuted
 from gatemap.mapper.proof.checker import Checker
 
@@ -21,7 +21,7 @@ DEVICE = platform(6, edges=line(6))
 def mapping(seed):
     body = randoms.static_body if seed % 2 else randoms.dynamic_body
     source = gatemap.parse_circuit(qasm2(body(Random(seed), 4, 16), 4))
-    return source, gatemap.map_circuit(source, DEVICE, effort=0, layout=[0, 5, 2, 3])
+    return source, gatemap.map_circuit(source, DEVICE, effort=1, layout=[0, 5, 2, 3])
 
 
 def check(source, mapped, /, **changes):
@@ -68,16 +68,13 @@ def test_a_corrupted_result_is_refuted(seed):
             check(source, mapped, **change)
 
 
-def test_a_corrupted_step_is_refuted_even_when_the_result_follows_from_it():
+def test_a_corrupted_step_is_refuted():
     source, mapped = mapping(1)
-    *earlier, last = mapped._block.draft.evidence
-    index, parts = next(item for item in last.replacements.items() if item[1])
-    position = next(i for i, item in enumerate(mapped.circuit.instructions) if item is parts[0])
-    shorter = mapped.circuit.instructions[:position] + mapped.circuit.instructions[position + 1 :]
+    evidence = list(mapped._block.draft.evidence)
+    operator, steps = next(item for item in evidence[-1].rules.items() if item[1])
+    evidence[-1] = Expansion({**evidence[-1].rules, operator: steps[1:]})
     with pytest.raises(Refuted, match="is off by"):
-        check(
-            source, mapped, evidence=[*earlier, Substitution({**last.replacements, index: parts[1:]})], mapped=shorter
-        )
+        check(source, mapped, evidence=evidence)
 
 
 @pytest.mark.parametrize(
@@ -115,7 +112,7 @@ def test_a_faulty_mapper_is_stopped_whenever_its_result_is_wrong(fault, seed, mo
     else:
         monkeypatch.setattr(simplify, "is_identity", lambda _: True)
         monkeypatch.setattr("gatemap.mapper.blocks.is_identity", lambda operator: abs(operator.matrix[0, 1]) < 0.1)
-    assert refusal(gatemap.map_circuit, source, DEVICE, effort=0).code == "proof-failed"
+    assert refusal(gatemap.map_circuit, source, DEVICE, effort=1).code == "proof-failed"
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -125,14 +125,18 @@ def execute(command: click.Command, name: str) -> NoReturn:
 
 
 def _status_of(command: click.Command, name: str) -> int:
+    if f"_{name.upper()}_COMPLETE" in os.environ:
+        command.main(prog_name=name)
     try:
-        return int(command.main(prog_name=name, standalone_mode=False) or 0)
+        # Not `command.main`, which would hide a closed pipe and Ctrl-C behind exit status 1.
+        with command.make_context(name, sys.argv[1:]) as context:
+            command.invoke(context)
+        return 0
+    except click.exceptions.Exit as stop:
+        return stop.exit_code
     except click.ClickException as problem:
         problem.show()
         return problem.exit_code
-    except SystemExit as stop:
-        # This is how click reports a closed pipe.
-        raise stop.__context__ if isinstance(stop.__context__, BrokenPipeError) else stop from None
     except GatemapError as problem:
         tell(problem.diagnostics)
         return 1

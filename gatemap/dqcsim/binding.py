@@ -45,6 +45,11 @@ CALLBACKS = {
 }  # fmt: skip
 
 
+# These are called for every gate. They never wait, and fail only on a bad handle, which a later call reports.
+_QUICK = """handle_delete arb_len arb_cbor_get qbset_new qbset_push qbset_pop qbset_len mat_new mat_len mset_new
+    gate_type gate_targets gate_controls gate_matrix gate_has_controls""".split()
+
+
 class DqcsimError(Exception):
     """DQCsim, or a plugin further down, refused a call."""
 
@@ -54,7 +59,8 @@ class Api:
 
     def __init__(self) -> None:
         self.library = _load()
-        self.free = ctypes.CDLL(None).free
+        self._holding_lock = ctypes.PyDLL(self.library._name)
+        self.free = ctypes.PyDLL(None).free
         self.free.argtypes, self.free.restype = [c_void_p], None
         words = _FUNCTIONS.split()
         for name, signature in zip(words[::2], words[1::2], strict=True):
@@ -65,7 +71,8 @@ class Api:
 
     def declare(self, name: str, signature: str) -> None:
         result, arguments = signature.split(":")
-        function = getattr(self.library, f"dqcs_{name}")
+        is_quick = name in _QUICK
+        function = getattr(self._holding_lock if is_quick else self.library, f"dqcs_{name}")
         function.restype, function.argtypes = _TYPES[result], [_TYPES[letter] for letter in arguments]
         failure = {"H": 0, "P": None}.get(result, -1)
 
@@ -74,7 +81,7 @@ class Api:
                 raise DqcsimError((self.error_get() or b"unknown error").decode(errors="replace"))
             return value
 
-        setattr(self, name, function if result in "SVUD" else checked)
+        setattr(self, name, function if result in "SVUD" or is_quick else checked)
 
     def text(self, pointer: int) -> str:
         """Takes over a string that DQCsim allocated."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from contextlib import suppress
 
-from gatemap.circuit import Conditional, Gate, Instruction, Measure, Prep, action_of
+from gatemap.circuit import Conditional, Gate, Instruction, Measure, Prep, action_of, pick
 from gatemap.diagnostics import Diagnostic
 from gatemap.dqcsim.binding import Api, DqcsimError
 from gatemap.dqcsim.messages import Data, StreamGate, gate_handle, take_qubits
@@ -94,7 +94,7 @@ class Player:
         if isinstance(instruction, Conditional) and not instruction.condition.holds(self.bits()):
             return
         action = action_of(instruction)
-        qubits = tuple([self._references[qubit] for qubit in action.qubits])
+        qubits = pick(self._references, action.qubits)
         if isinstance(action, Gate):
             split = action.operator.controls
             self._plugin.send(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gatemap import limits
-from gatemap.circuit import ALWAYS, Barrier, Circuit, Conditional, Gate, Instruction, Measure, Prep, Register
+from gatemap.circuit import ALWAYS, Barrier, Circuit, Conditional, Gate, Instruction, Measure, Prep, Register, pick
 from gatemap.diagnostics import error, plural
 from gatemap.dqcsim.messages import StreamGate
 from gatemap.gatefile.entry import MatrixGate
@@ -93,7 +93,7 @@ class Queue:
         else:
             operator, order = self._operator(gate)
             if gate.kind == "unitary":
-                self._instructions.append(Gate(operator, tuple([qubits[i] for i in order]), line))
+                self._instructions.append(Gate(operator, pick(qubits, order), line))
             elif gate.kind == "prep":
                 self._instructions += (Prep(qubit, operator, line) for qubit in qubits)
             else:

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from gatemap.circuit import Gate, Instruction, action_of, condition_of, on_qubits, under
-from gatemap.gates.operator import SWAP, Step
-from gatemap.mapper.evidence import Evidence, Relabelling, Substitution
+from gatemap.circuit import Conditional, Gate, Instruction, action_of, on_qubits, pick
+from gatemap.gates.operator import SWAP, Operator, Step
+from gatemap.mapper.evidence import Evidence, Expansion, Relabelling, Rules, Substitution
 
 
 @dataclass
@@ -32,27 +32,52 @@ class Draft:
             self.evidence.append(Substitution(replacements))
             self.instructions = result
 
-    def relabel_swaps(self) -> bool:
-        """Drop every unconditional swap, and rename the qubits after it."""
+    def expand(self, steps_for: Callable[[Gate], Sequence[Step] | None], rules: Rules | None = None) -> None:
+        """Replace each gate for which `steps_for` gives steps. `rules` is how they were derived, if in stages.
+
+        Where an operator always gets the same steps, the checker needs to look at them only once.
+        """
+        used: dict[Operator, Sequence[Step] | None] = {}
+        replacements: dict[int, list[Instruction]] = {}
+        result: list[Instruction] = []
+        is_uniform = True
+        for index, instruction in enumerate(self.instructions):
+            gate = instruction.action if type(instruction) is Conditional else instruction
+            steps = steps_for(gate) if type(gate) is Gate else None
+            if type(gate) is Gate and used.setdefault(gate.operator, steps) is not steps:
+                is_uniform = False
+            if steps is None:
+                result.append(instruction)
+            else:
+                result += (parts := in_place_of(instruction, steps))
+                replacements[index] = parts
+        if replacements:
+            found = {operator: steps for operator, steps in used.items() if steps is not None}
+            self.evidence.append(Expansion(rules or found) if is_uniform else Substitution(replacements))
+            self.instructions = result
+
+    def relabel_swaps(self) -> int:
+        """Drop every unconditional swap, and rename the qubits after it. Returns how many there were."""
         swaps = frozenset(i for i, item in enumerate(self.instructions) if type(item) is Gate and item.operator is SWAP)
         if not swaps:
-            return False
+            return 0
         wires, result = list(range(len(self.homes))), []
         for index, item in enumerate(self.instructions):
             if index in swaps:
                 a, b = item.qubits
                 wires[a], wires[b] = wires[b], wires[a]
             else:
-                result.append(on_qubits(item, tuple([wires[qubit] for qubit in item.qubits])))
+                result.append(on_qubits(item, pick(wires, item.qubits)))
         self.evidence.append(Relabelling(swaps))
         self.instructions, self.homes = result, [wires[home] for home in self.homes]
-        return True
+        return len(swaps)
 
 
 def in_place_of(instruction: Instruction, steps: Sequence[Step], qubits: Sequence[int] = ()) -> list[Instruction]:
     """The steps on the instruction's qubits, or on `qubits`, with its line and its condition."""
-    qubits, line, condition = qubits or instruction.qubits, instruction.line, condition_of(instruction)
-    return [under(condition, Gate(op, tuple([qubits[place] for place in places]), line)) for op, places in steps]
+    qubits, line = qubits or instruction.qubits, instruction.line
+    gates = [Gate(operator, pick(qubits, places), line) for operator, places in steps]
+    return [Conditional(instruction.condition, g) for g in gates] if type(instruction) is Conditional else list(gates)
 
 
 def gate_in(instruction: Instruction) -> Gate | None:

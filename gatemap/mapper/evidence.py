@@ -9,11 +9,13 @@ from typing import NamedTuple
 from gatemap.circuit import Gate, Instruction
 from gatemap.gates.operator import Operator, Step
 
+Rules = Mapping[Operator, Sequence[Step]]
+
 
 class Expansion(NamedTuple):
     """Every gate with a rule is replaced by its steps, and so are they."""
 
-    rules: Mapping[Operator, Sequence[Step]]
+    rules: Rules
 
 
 class Substitution(NamedTuple):

@@ -18,7 +18,6 @@ from gatemap.gates.matrices import dagger, equivalent, same_basis
 from gatemap.gates.operator import CX, SWAP, Operator, standard
 from gatemap.gates.recognition import canonical, recognise
 from gatemap.mapper.draft import Draft, gate_in, in_place_of
-from gatemap.mapper.evidence import Expansion
 from gatemap.mapper.target import Target
 from gatemap.mapper.toffoli import is_toffoli
 from gatemap.synthesis.bases import in_basis
@@ -50,22 +49,16 @@ class Lowering:
     def lower(self, draft: Draft, circuit: Circuit) -> None:
         draft.substitute(lambda instruction: self._prepare(instruction, len(draft.homes), circuit))
         draft.relabel_swaps()
-        expander, room = self.expander, limits.INSTRUCTIONS.value
-        rules = expander.rules
-        for gate in filter(None, map(gate_in, draft.instructions)):
-            if (room := room - (1 if len(gate.qubits) == 1 else expander.size(gate.operator))) < 0:
+        expander, room = self.expander, limits.INSTRUCTIONS.value - len(draft.instructions)
+        for gate in (gate for item in draft.instructions if len(item.qubits) > 1 and (gate := gate_in(item))):
+            if (room := room + 1 - expander.size(gate.operator)) < 0:
                 raise circuit.error(gate.line, *limits.INSTRUCTIONS.complaint("once decomposed, the circuit"))
-        result: list[Instruction] = []
-        for instruction in draft.instructions:
-            action = action_of(instruction)
-            if isinstance(action, Gate) and action.operator in rules:
-                result += in_place_of(instruction, expander.expand(action.operator))
-            else:
-                result.append(instruction)
-        draft.evidence.append(Expansion(rules))
-        draft.instructions = result
+        rules = expander.rules
+        draft.expand(lambda gate: expander.expand(gate.operator) if gate.operator in rules else None, rules)
 
     def _prepare(self, instruction: Instruction, qubit_count: int, circuit: Circuit) -> list[Instruction] | None:
+        if type(instruction) is Gate and len(instruction.qubits) == 1:
+            return None
         action = action_of(instruction)
         if isinstance(action, Measure | Prep):
             return self._readout(instruction, action, circuit)
@@ -74,7 +67,7 @@ class Lowering:
         operator = action.operator
         if operator.is_opaque or is_toffoli(operator):
             return None
-        if (operator.label or not operator.type or operator.type.name == "x") and canonical(operator) is not operator:
+        if (not operator.type or operator.type.name in ("x", "swap")) and canonical(operator) is not operator:
             return in_place_of(instruction, [(canonical(operator), tuple(range(operator.width)))])
         if operator.width < qubit_count and self.wants_to_borrow(operator):
             idle = (qubit for qubit in range(qubit_count) if qubit not in action.qubits)

@@ -1,8 +1,9 @@
 """Figures for a mapped circuit, which can be fed block by block."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 
-from gatemap.circuit import Barrier, Conditional, Gate, Instruction, Measure, action_of
+from gatemap.circuit import ALWAYS, Barrier, Gate, Instruction, Measure, action_of, condition_of
 from gatemap.platform.model import Platform
 
 
@@ -12,8 +13,8 @@ class Tally:
     def __init__(self, platform: Platform) -> None:
         self._platform = platform
         self._durations: dict[tuple[str | None, tuple[int, ...]], float] = {}
-        self._levels: dict[int, int] = {}
-        self._times: dict[int, float] = {}
+        self._levels: dict[int, int] = defaultdict(int)
+        self._times: dict[int, float] = defaultdict(float)
         self.gates = self.two_qubit_gates = 0
 
     @property
@@ -37,14 +38,17 @@ class Tally:
                 steps, duration = 1, self._durations[key]
                 self.gates += 1
                 self.two_qubit_gates += len(wires) == 2
-            if isinstance(action, Measure):
-                wires += (~action.bit,)
-            if isinstance(instruction, Conditional):
-                wires += tuple(~bit for bit in instruction.condition.bits)
-            level = max([levels.get(wire, 0) for wire in wires]) + steps
-            time = max([times.get(wire, 0.0) for wire in wires]) + duration
+            if type(instruction) is not Gate:
+                wires += (~action.bit,) if isinstance(action, Measure) else ()
+                wires += tuple(~bit for bit in (condition_of(instruction) or ALWAYS).bits)
+            level, time = 0, 0.0
             for wire in wires:
-                levels[wire], times[wire] = level, time
+                if levels[wire] > level:
+                    level = levels[wire]
+                if times[wire] > time:
+                    time = times[wire]
+            for wire in wires:
+                levels[wire], times[wire] = level + steps, time + duration
 
     def _duration(self, name: str, qubits: tuple[int, ...]) -> float:
         platform = self._platform

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from gatemap.circuit import Barrier, Gate, Instruction, Measure, action_of, condition_of, under
+from gatemap.circuit import Barrier, Gate, Instruction, Measure, Prep, action_of, condition_of, under
 from gatemap.gates.operator import CX, SWAP, Operator, Step
 from gatemap.mapper.blocks import Block, Blocks
-from gatemap.mapper.draft import Draft, in_place_of
+from gatemap.mapper.draft import Draft
 from gatemap.mapper.entanglers import direct_recipes
 from gatemap.mapper.lower import serves
 from gatemap.mapper.simplify import merge_commuting, merge_neighbours
@@ -77,30 +77,34 @@ class Translator:
     def __init__(self, target: Target, blocks: Blocks) -> None:
         self.target = target
         self.blocks = blocks
-        self._recipes: dict[tuple[Operator, Coupling], list[Step] | None] = {}
+        self._recipes: dict[tuple[Operator, Coupling | Site | None], list[Step]] = {}
 
-    def translate(self, draft: Draft) -> None:
-        draft.substitute(self._wide)
-        merge_neighbours(draft, self.blocks, pairs=False)
-        merge_commuting(draft, self.blocks, pairs=False)
-        draft.substitute(self._narrow)
+    def translate(self, draft: Draft, merges: bool = True) -> None:
+        draft.expand(self._wide if merges else self._wide_or_swap)
+        if merges:
+            merge_neighbours(draft, self.blocks, pairs=False)
+            merge_commuting(draft, self.blocks, pairs=False)
+        draft.expand(self._narrow)
+        draft.substitute(self._readout)
 
-    def _wide(self, instruction: Instruction) -> list[Instruction] | None:
-        gate = action_of(instruction)
-        if len(gate.qubits) == 1 or not isinstance(gate, Gate) or gate.operator.is_opaque:
+    def _wide_or_swap(self, gate: Gate) -> list[Step] | None:
+        """A swap that is not to merge with anything might as well be the platform's own."""
+        return (gate.operator is SWAP and self.target.coupling(*gate.qubits).swap) or self._wide(gate)
+
+    def _wide(self, gate: Gate) -> list[Step] | None:
+        operator, qubits, _ = gate
+        if len(qubits) == 1 or operator.is_opaque:
             return None
-        if len(gate.qubits) > 2 or not self.target.can_entangle(*gate.qubits):
-            whole = self.target.as_whole(gate.operator)
-            steps = whole and [whole]
-        else:
-            a, b = gate.qubits
-            key = (gate.operator, self.target.coupling(a, b))
-            if key not in self._recipes:
-                self._recipes[key] = self._recipe(gate.operator, key[1], self.target.coupling(b, a))
-            steps = self._recipes[key]
-        if steps is None:
-            raise Lacking(instruction)
-        return in_place_of(instruction, steps)
+        coupling = self.target.coupling(*qubits) if len(qubits) == 2 else None
+        if (steps := self._recipes.get((operator, coupling))) is None:
+            if coupling and self.target.can_entangle(*qubits):
+                steps = self._recipe(operator, coupling, self.target.coupling(*qubits[::-1]))
+            elif whole := self.target.as_whole(operator):
+                steps = [whole]
+            if steps is None:
+                raise Lacking(gate)
+            self._recipes[operator, coupling] = steps
+        return steps
 
     def _recipe(self, operator: Operator, forth: Coupling, back: Coupling) -> list[Step] | None:
         """The fewest two-qubit gates that the pair can make. The block's own gates go first: they are simpler."""
@@ -127,15 +131,24 @@ class Translator:
         # If nothing is usable yet, the one-qubit gates may still cancel against their neighbours.
         return min(usable, key=_pairs, default=native(own))
 
-    def _narrow(self, instruction: Instruction) -> list[Instruction] | None:
-        action = action_of(instruction)
-        if (
-            len(action.qubits) > 1
-            or isinstance(action, Barrier)
-            or (isinstance(action, Gate) and action.operator.is_opaque)
-        ):
+    def _narrow(self, gate: Gate) -> list[Step] | None:
+        operator, qubits, _ = gate
+        if len(qubits) > 1 or operator.is_opaque:
+            return None
+        site = self.target.site(qubits[0])
+        if (steps := self._recipes.get((operator, site))) is None:
+            if (made := site.make(operator)) is None:
+                raise Lacking(gate)
+            steps = self._recipes[operator, site] = [(part, (0,)) for part in made]
+        return steps
+
+    def _readout(self, instruction: Instruction) -> list[Instruction] | None:
+        if type(instruction) is Gate or not isinstance(action_of(instruction), Measure | Prep):
             return None
         parts = on_site(instruction, self.target.site(instruction.qubits[0]))
         if parts is None:
             raise Lacking(instruction)
         return parts
+
+    def __len__(self) -> int:
+        return len(self._recipes)

@@ -9,7 +9,7 @@ from gatemap.diagnostics import GatemapError, quote, shorten
 from gatemap.gatefile.entry import describe_operator
 from gatemap.gates.operator import standard
 from gatemap.mapper.blocks import Block, Blocks
-from gatemap.mapper.draft import Draft, gate_in, in_place_of
+from gatemap.mapper.draft import Draft, gate_in
 from gatemap.mapper.lower import Lowering
 from gatemap.mapper.native import Lacking, Translator
 from gatemap.mapper.proof.algebra import Refuted
@@ -22,7 +22,6 @@ from gatemap.mapper.toffoli import ToffoliChoices
 from gatemap.synthesis.decompose import Expander
 
 _MOST_REMEMBERED = 20_000
-_TOFFOLI = standard("ccx")
 # What resynthesis and Toffoli gates may need wherever they land.
 _ON_ANY_SITE = {standard(name) for name in "hst"}
 
@@ -39,11 +38,6 @@ def _quiet(_stage: str, _fraction: float) -> None:
     pass
 
 
-def _unfused(instruction: Instruction) -> list[Instruction] | None:
-    gate = gate_in(instruction)
-    return in_place_of(instruction, gate.operator.parts) if gate and isinstance(gate.operator, Block) else None
-
-
 class Mapper:
     def __init__(
         self,
@@ -57,6 +51,7 @@ class Mapper:
         self.progress = progress or _quiet
         self.router = Router(target, effort, Random(seed), self.progress, foreign)
         self.checker = Checker(target.platform, target.gates)
+        self._keeps_toffolis = target.as_whole(standard("ccx")) is not None
         self._forget()
 
     def _forget(self) -> None:
@@ -66,28 +61,16 @@ class Mapper:
 
     def map_block(self, circuit: Circuit, qubit_count: int, layout: Sequence[int] | None) -> MappedBlock:
         """The circuit's instructions on the platform, from `layout` if one is given, proved right."""
-        if len(self.blocks) + len(self.lowering.expander.rules) > _MOST_REMEMBERED:
+        if len(self.blocks) + len(self.lowering.expander.rules) + len(self.translator) > _MOST_REMEMBERED:
             self._forget()
-        draft = Draft(circuit.instructions, list(range(qubit_count)))
-        try:
-            self.progress("lowering", 0)
-            self.lowering.lower(draft, circuit)
-            # Fusing makes new one-qubit gates, which only some of a platform's qubits might be able to do.
-            fuses = self._gates_are_alike(draft)
-            if not self.target.as_whole(_TOFFOLI):
-                ToffoliChoices().lower(draft)
-            if fuses:
-                simplify(draft, self.blocks, relabel=True)
-            else:
-                draft.substitute(_unfused)
-            routed = self.router.route(draft, circuit, self.blocks, layout)
-            with_swaps = draft.copy()
-            self.progress("translating", 0)
-            if fuses and (routed.swaps or routed.bridges):
-                simplify(draft, self.blocks, relabel=False)
-            self.translator.translate(draft)
-        except Lacking as lacking:
-            raise self._explain(lacking.instruction, circuit) from None
+        # Effort 0 does not optimise, unless only gates that cancel stand between it and a result.
+        for optimises in (True,) if self.router.effort else (False, True):
+            try:
+                draft, routed, with_swaps = self._map(circuit, qubit_count, layout, optimises)
+                break
+            except Lacking as lacking:
+                if optimises:
+                    raise self._explain(lacking.instruction, circuit) from None
         self.progress("proving", 0)
         try:
             verified = self.checker.check(
@@ -102,6 +85,28 @@ class Mapper:
             message = f"the mapped circuit failed its proof, so it is withheld: {reason}"
             raise circuit.error(0, "proof-failed", message, "this is a fault in gatemap; please report it") from None
         return MappedBlock(draft, routed, with_swaps, verified)
+
+    def _map(
+        self, circuit: Circuit, qubit_count: int, layout: Sequence[int] | None, optimises: bool
+    ) -> tuple[Draft, Routed, Draft]:
+        draft = Draft(circuit.instructions, list(range(qubit_count)))
+        self.progress("lowering", 0)
+        self.lowering.lower(draft, circuit)
+        # Fusing makes new one-qubit gates, which only some of a platform's qubits might be able to do.
+        fuses = optimises and self._gates_are_alike(draft)
+        if not self._keeps_toffolis and any(len(item.qubits) == 3 for item in draft.instructions):
+            ToffoliChoices().lower(draft)
+            if not fuses:
+                draft.expand(lambda gate: gate.operator.parts if isinstance(gate.operator, Block) else None)
+        if fuses:
+            simplify(draft, self.blocks, relabel=True)
+        routed = self.router.route(draft, circuit, self.blocks, layout, merges_swaps=fuses)
+        with_swaps = draft.copy()
+        self.progress("translating", 0)
+        if fuses and (routed.swaps or routed.bridges):
+            simplify(draft, self.blocks, relabel=False)
+        self.translator.translate(draft, merges=optimises)
+        return draft, routed, with_swaps
 
     def _gates_are_alike(self, draft: Draft) -> bool:
         sites = self.target.sites

@@ -26,11 +26,12 @@ def simplify(draft: Draft, blocks: Blocks, relabel: bool) -> None:
     merge_neighbours(draft, blocks)
     for _ in range(3):
         merge_commuting(draft, blocks)
-        again = merge_commuting(draft, blocks, backward=True)
+        changes = merge_commuting(draft, blocks, backward=True)
         if relabel:
             draft.substitute(mirrored)
-            again |= draft.relabel_swaps()
-        if not again:
+            changes += draft.relabel_swaps()
+        # A further round finds only a fraction of what this one did.
+        if changes * 300 <= len(draft.instructions):
             break
 
 
@@ -96,8 +97,8 @@ def merge_neighbours(draft: Draft, blocks: Blocks, pairs: bool = True) -> None:
     merger.finish()
 
 
-def merge_commuting(draft: Draft, blocks: Blocks, backward: bool = False, pairs: bool = True) -> bool:
-    """Move each gate back, or forward, to one on the same qubits. Returns whether any two-qubit gates met."""
+def merge_commuting(draft: Draft, blocks: Blocks, backward: bool = False, pairs: bool = True) -> int:
+    """Move each gate back, or forward, to one on the same qubits. Returns how many two-qubit gates met another."""
     sweep = _Sweep(draft, blocks, backward)
     indices = range(len(draft.instructions))
     for index in reversed(indices) if backward else indices:
@@ -116,7 +117,7 @@ class _Sweep(_Merger):
         self.backward = backward
         self.wires: dict[int, list[int]] = {}
         self.pairs_seen: set[frozenset[int]] = set()
-        self.pairs_met = False
+        self.pairs_met = 0
 
     def join(self, members: list[int]) -> range:
         return self.merge(members[::-1] if self.backward else members, members[0])
@@ -178,5 +179,5 @@ class _Sweep(_Merger):
             wire[at : at + 1] = mine = [result for result in results if qubit in self.items[result].qubits]
             if mine and at and self.is_open(mine[0], 1) and self.is_open(wire[at - 1], 1):
                 wire[at - 1 : at + 1] = self.join(wire[at - 1 : at + 1])
-        self.pairs_met = True
+        self.pairs_met += 1
         return True

@@ -6,7 +6,7 @@ from functools import cached_property
 from gatemap.gatefile.entry import Entry, MatrixGate
 from gatemap.gatefile.gatefile import GateFile
 from gatemap.gates.naming import is_move
-from gatemap.gates.operator import Operator, Step
+from gatemap.gates.operator import SWAP, Operator, Step
 from gatemap.mapper.blocks import Block
 from gatemap.mapper.entanglers import Link, cnot_recipes
 from gatemap.platform.availability import obstacle
@@ -32,7 +32,7 @@ class Site:
             if len(self._made) > 100_000:
                 self._made.clear()
                 self._by_matrix.clear()
-            key = (operator.matrix.round(12) + 0.0).tobytes()
+            key = operator.matrix.tobytes()
             if key not in self._by_matrix:
                 self._by_matrix[key] = self.gates.make(operator.matrix)
             made = self._by_matrix[key]
@@ -83,6 +83,10 @@ class Coupling:
             if lengths:
                 return recipes[min(lengths)[1]]
         return None
+
+    @cached_property
+    def swap(self) -> list[Step] | None:
+        return next(([(e.operator(), at)] for e, at in self.links if e.type is SWAP.type and not e.controls), None)
 
     @cached_property
     def shortcuts(self) -> list[Link]:

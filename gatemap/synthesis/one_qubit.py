@@ -46,6 +46,16 @@ def _about(axis: int, angle: float) -> Rows:
     return rows
 
 
+def _plain_turn(matrix: Matrix) -> Iterator[tuple[int, float]]:
+    """The axis and the angle, if the matrix is a rotation about a coordinate axis by no special angle."""
+    (a, b), (c, d) = matrix.tolist()
+    unit = (a * d - b * c) ** 0.5
+    w, *vector = (a / unit).real, -(c / unit).imag, (c / unit).real, -(a / unit).imag
+    moving = [axis for axis, part in enumerate(vector) if abs(part) > 1e-14]
+    if len(moving) == 1 and abs(math.remainder(angle := 2 * math.atan2(vector[moving[0]], w), math.pi / 36)) > 1e-5:
+        yield moving[0], angle
+
+
 def _tidy(angle: float) -> float:
     eighths = round(angle / (math.pi / 8))
     return wrap(eighths * math.pi / 8 if abs(angle - eighths * math.pi / 8) < ROUNDING else angle)
@@ -104,6 +114,9 @@ class OneQubitSet:
 
     def make(self, matrix: Matrix) -> list[Operator] | None:
         """Gates, in time order, that equal the matrix up to a global phase, or None."""
+        for axis, angle in _plain_turn(matrix):
+            if axis in self._turns:
+                return self._turn(axis, angle)
         rotation = rotation_of(matrix)
         best = self._look_up(self._short_words, rotation)
         if best is not None and len(best) < 2:

@@ -1,11 +1,11 @@
 """Replaying the mapper's evidence against the source, in linear time and at any width."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
-from gatemap.circuit import Barrier, Conditional, Gate, Instruction, Measure, action_of, on_qubits
+from gatemap.circuit import Barrier, Conditional, Gate, Instruction, Measure, action_of, on_qubits, pick
 from gatemap.gatefile.entry import Entry
 from gatemap.gates.matrices import equivalent
-from gatemap.gates.operator import SWAP, Operator
+from gatemap.gates.operator import SWAP, Operator, Step
 from gatemap.mapper.evidence import Evidence, Expansion, Merging, Relabelling, Routing, Substitution
 from gatemap.mapper.proof.algebra import Algebra, Refuted
 from gatemap.mapper.proof.merges import replay_merges
@@ -64,28 +64,28 @@ class Checker:
         return True
 
     def _expand(self, current: list[Instruction], step: Expansion) -> list[Instruction]:
-        checked: set[Operator] = set()
+        flat: dict[Operator, list[Step]] = {}
 
-        def leaves(operator: Operator, qubits: tuple[int, ...], line: int) -> Iterator[Gate]:
-            rule = step.rules.get(operator)
-            if rule is None:
-                yield Gate(operator, qubits, line)
-                return
-            if operator not in checked:
-                self.algebra.require_same_gates([(operator, tuple(range(operator.width)))], rule)
-                checked.add(operator)
-            for part, places in rule:
-                yield from leaves(part, tuple([qubits[place] for place in places]), line)
+        def leaves(operator: Operator) -> list[Step]:
+            if operator not in flat:
+                whole, rule = (operator, tuple(range(operator.width))), step.rules.get(operator)
+                if rule is not None:
+                    self.algebra.require_same_gates([whole], rule)
+                parts = ((leaf, pick(places, at)) for part, places in rule or () for leaf, at in leaves(part))
+                flat[operator] = [whole] if rule is None else list(parts)
+            return flat[operator]
 
         result: list[Instruction] = []
         for instruction in current:
             action = action_of(instruction)
-            if not isinstance(action, Gate) or action.operator not in step.rules:
+            if type(action) is not Gate or action.operator not in step.rules:
                 result.append(instruction)
-            elif isinstance(instruction, Conditional):
-                result += (Conditional(instruction.condition, gate) for gate in leaves(*action))
-            else:
-                result += leaves(*action)
+                continue
+            operator, qubits, line = action
+            gates = [Gate(leaf, pick(qubits, at), line) for leaf, at in leaves(operator)]
+            result += (
+                [Conditional(instruction.condition, g) for g in gates] if type(instruction) is Conditional else gates
+            )
         return result
 
     def _substitute(self, current: list[Instruction], step: Substitution, bit_count: int) -> list[Instruction]:
@@ -152,7 +152,9 @@ class Checker:
 
     def _require_native(self, mapped: Sequence[Instruction]) -> None:
         faithful: set[tuple[Operator, type]] = set()
-        for instruction in mapped:
+        # Each different gate once, whatever its line.
+        gates = {item[:2]: item for item in mapped if type(item) is Gate}
+        for instruction in (*gates.values(), *(item for item in mapped if type(item) is not Gate)):
             action = action_of(instruction)
             if isinstance(action, Barrier):
                 continue

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from random import Random
 from typing import NamedTuple
 
-from gatemap.circuit import Circuit, Gate, Instruction, action_of, on_qubits
+from gatemap.circuit import Circuit, Gate, Instruction, action_of, on_qubits, pick
 from gatemap.gates.operator import CX, SWAP, Step
 from gatemap.mapper.blocks import Blocks
 from gatemap.mapper.draft import Draft, in_place_of
@@ -47,18 +47,16 @@ class Router:
     ) -> None:
         self.target, self.effort, self.rng, self.progress, self.foreign = (target, effort, rng, progress, foreign)
         self.may_compile = True
-        self._states_planned = 0
         self._engine: tuple[Region, Engine] | None = None
         self._regions: dict[tuple[int, ...], Region] = {}
 
-    def route(self, draft: Draft, circuit: Circuit, blocks: Blocks, pinned: Sequence[int] | None) -> Routed:
+    def route(
+        self, draft: Draft, circuit: Circuit, blocks: Blocks, pinned: Sequence[int] | None, merges_swaps: bool
+    ) -> Routed:
         count = len(draft.homes)
         layout = list(range(count) if pinned is None else pinned)
         if not count or self.target.is_unconstrained or (pinned is not None and self._needs_no_swap(draft, layout)):
-            placed = [
-                (i, on_qubits(item, tuple([layout[q] for q in item.qubits])))
-                for i, item in enumerate(draft.instructions)
-            ]
+            placed = [(i, on_qubits(item, pick(layout, item.qubits))) for i, item in enumerate(draft.instructions)]
             _commit(draft, Routing(layout, placed), layout)
             return Routed(layout)
         qubits = tuple(choose_qubits(self.target, count, pinned))
@@ -66,7 +64,7 @@ class Router:
             self._regions = {qubits: Region(self.target, qubits)}
         region = self._regions[qubits]
         sites: list[list[int]] = []
-        found = find_tasks(draft.instructions, count, blocks, self._site_finder(region, sites))
+        found = find_tasks(draft.instructions, count, blocks, self._site_finder(region, sites), merges_swaps)
         start = None if pinned is None else [region.place_of[qubit] for qubit in pinned]
         if not any(region.neighbours) and (pair := next((t for t in found.tasks if t.kind == PAIR), None)):
             raise Lacking(draft.instructions[pair.position])
@@ -141,8 +139,8 @@ class Router:
         if self.foreign and start is not None:
             return tasks, self.foreign(tasks, region, start)
         tasks = by_deadline(tasks, count + 1)
-        self._states_planned += planned_states(tasks, count, self.effort) + len(tasks) * EFFORTS[self.effort][1]
-        compiled = is_compiled() or (self._states_planned > _WORTH_COMPILING and self.may_compile and can_compile())
+        states = planned_states(tasks, count, self.effort) + len(tasks) * EFFORTS[self.effort][1] // 3
+        compiled = is_compiled() or (states > _WORTH_COMPILING and self.may_compile and can_compile())
         self.progress("loading the router (compiling it takes 20 s, once)" if compiled else "routing", 0)
         if sites or not self._engine or self._engine[0] is not region or self._engine[1].compiled != compiled:
             self._engine = (region, Engine(device_tables(region, sites), compiled))
@@ -181,7 +179,7 @@ def _write_out(draft: Draft, found: Tasks, route: Route, region: Region) -> Rout
     bridges: list[tuple[Instruction, int]] = []
 
     def put(position: int) -> None:
-        placed.append((position, on_qubits(source[position], tuple([where[q] for q in source[position].qubits]))))
+        placed.append((position, on_qubits(source[position], pick(where, source[position].qubits))))
 
     def run(task: Task) -> None:
         for wire, stage in zip(task.wires, task.stages, strict=True):

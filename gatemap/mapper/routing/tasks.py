@@ -36,6 +36,7 @@ def find_tasks(
     qubit_count: int,
     blocks: Blocks,
     needs_site: Callable[[Instruction], int | None],
+    merges_swaps: bool,
 ) -> Tasks:
     """Everything that reads or rewrites a bit is kept in order on one extra wire."""
     measures = {(a.bit, a.qubit) for i in instructions if isinstance(a := action_of(i), Measure)}
@@ -62,7 +63,7 @@ def find_tasks(
             cost, with_swap = blocks.costs(operator)
             if operator not in bridgeable:
                 bridgeable[operator] = cost == 1 and sum(len(at) == 2 for _, at in cnot_steps(operator)) == 1
-            swap_cost = with_swap - cost if action is item else 3
+            swap_cost = with_swap - cost if action is item and merges_swaps else 3
             found.tasks.append(Task(position, PAIR, wires, stages, cost, swap_cost, bridgeable[operator]))
         elif not isinstance(action, Barrier) and (site := needs_site(item)) is not None:
             found.tasks.append(Task(position, SITED, wires, stages, site))

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from benchmarks import mapping, speed
 
-BENCHMARKS = {job.__name__: job for job in (speed.check, speed.convert, speed.scale, speed.simulate, speed.pipeline)}
-BENCHMARKS["mapping"] = mapping.main
+JOBS = (speed.check, speed.convert, speed.scale, speed.simulate, speed.pipeline, speed.memory)
+BENCHMARKS = {job.__name__: job for job in JOBS} | {"mapping": mapping.main}
 
 with tempfile.TemporaryDirectory() as folder:
     for name in sys.argv[1:] or BENCHMARKS:

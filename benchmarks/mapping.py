@@ -9,7 +9,7 @@ from benchmarks.processes import GATEMAP, PEERS, timed
 
 TOOLS = ("gatemap", "qiskit", "tket", "openql")
 # A peer that takes longer is left out of that row.
-PATIENCE = 30
+PATIENCE = 10
 
 
 def measure(tool: str, circuit: Path, platform: Path, folder: Path) -> tuple[int, int, float] | None:

@@ -47,7 +47,7 @@ def simulate(_folder: Path) -> None:
     against_aer = []
     for case in (case for case in circuits.corpus() if 10 <= case.qubits <= 26):
         ours = must(GATEMAP, "run", case.path, "--seed", 1, "--json", repeats=2).seconds
-        aer, prism = (timed(*PEERS, job, case.path, repeats=2, limit=120) for job in ("aer_run", "prism_run"))
+        aer, prism = (timed(*PEERS, job, case.path, repeats=2, limit=15) for job in ("aer_run", "prism_run"))
         against_aer += [ours / aer.seconds] if aer else []
         others = ", ".join(f"{name} {run.seconds:.2f} s" for name, run in (("Aer", aer), ("prism-q", prism)) if run)
         print(f"run {case.name}: {ours:.2f} s; {others}", flush=True)
@@ -56,16 +56,19 @@ def simulate(_folder: Path) -> None:
 
 
 def pipeline(folder: Path) -> None:
-    meter, peak = folder / "dqcsopmetered", folder / "peak"
-    measuring = f'"{sys.executable}" "{PEERS[1]}" peak_memory "{peak}"'
-    meter.write_text(f'#!/bin/sh\nexec {measuring} "{BIN}/dqcsopopenql-mapper" "$@"\n')
-    meter.chmod(0o755)
     for platform, qubits in (("cc__light.s7", 7), ("surface7", 7), ("cc__light.s17", 17)):
         start = (GATEMAP, "dqcsim", "run", "--no-repro-out", "--seed", 1, random_circuit(folder, qubits, 20_000))
         choice, repeats = ("-i", f"openql_mapper.hardware_config.{platform}"), 3 if qubits < 10 else 1
         null = must(*start, "null", "qx", repeats=repeats).seconds
         ours = must(*start, "openql-mapper", *choice, "qx", repeats=repeats).seconds
         print(f"pipeline on {platform}: {ours:.1f} s, {ours / null:.2f} times the null operator's", flush=True)
+
+
+def memory(folder: Path) -> None:
+    meter, peak = folder / "dqcsopmetered", folder / "peak"
+    measuring = f'"{sys.executable}" "{PEERS[1]}" peak_memory "{peak}"'
+    meter.write_text(f'#!/bin/sh\nexec {measuring} "{BIN}/dqcsopopenql-mapper" "$@"\n')
+    meter.chmod(0o755)
     for count in (20_000, 200_000):
         choice = ("-i", "openql_mapper.hardware_config.cc__light.s7")
         must(GATEMAP, "dqcsim", "run", "--no-repro-out", random_circuit(folder, 7, count), meter, *choice, "null")

@@ -18,7 +18,7 @@ from gatemap.mapper.routing.router import ForeignRouter, Routed, Router
 from gatemap.mapper.routing.trials import Progress
 from gatemap.mapper.simplify import simplify
 from gatemap.mapper.target import Target
-from gatemap.mapper.toffoli import ToffoliChoices
+from gatemap.mapper.toffoli import lower_toffolis
 from gatemap.synthesis.decompose import Expander
 
 _MOST_REMEMBERED = 20_000
@@ -95,7 +95,7 @@ class Mapper:
         # Fusing makes new one-qubit gates, which only some of a platform's qubits might be able to do.
         fuses = optimises and self._gates_are_alike(draft)
         if not self._keeps_toffolis and any(len(item.qubits) == 3 for item in draft.instructions):
-            ToffoliChoices().lower(draft)
+            lower_toffolis(draft)
             if not fuses:
                 draft.expand(lambda gate: gate.operator.parts if isinstance(gate.operator, Block) else None)
         if fuses:

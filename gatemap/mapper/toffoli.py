@@ -1,7 +1,5 @@
 """Toffoli gates, in the form that cancels most against their neighbours and their partners."""
 
-from collections.abc import Mapping
-
 from gatemap.circuit import Instruction
 from gatemap.gates.operator import CX, Operator, Step, standard
 from gatemap.gates.table import TYPES
@@ -40,33 +38,24 @@ def is_toffoli(operator: Operator) -> bool:
     return operator.type is TYPES["x"] and operator.controls == 2
 
 
-class ToffoliChoices:
-    """For each Toffoli, which control acts twice. `firsts` overrides the guess, by the Toffoli's number."""
+def lower_toffolis(draft: Draft) -> None:
+    partner: dict[int, int] = {}
+    unpaired: dict[tuple[frozenset[int], int], tuple[int, ...]] = {}
 
-    def __init__(self, firsts: Mapping[int, int] | None = None) -> None:
-        self.firsts = firsts or {}
-        # For each Toffoli that made a choice: its number, and its controls as chosen with its target.
-        self.made: dict[int, tuple[int, ...]] = {}
+    def replace(instruction: Instruction) -> list[Instruction] | None:
+        gate = gate_in(instruction)
+        if gate is None or not is_toffoli(gate.operator):
+            if gate and len(gate.qubits) == 2:
+                partner[gate.qubits[0]], partner[gate.qubits[1]] = gate.qubits[::-1]
+            return None
+        a, b, target = gate.qubits
+        key = (frozenset((a, b)), target)
+        order = unpaired.pop(key, None)
+        inverse = order is not None
+        if order is None:
+            # Starting with the target's last partner lets the two gates merge, and they are close already.
+            order = unpaired[key] = (b, a, target) if partner.get(target) == b else (a, b, target)
+        partner[target] = order[0]
+        return in_place_of(instruction, _FORMS[inverse], order)
 
-    def lower(self, draft: Draft) -> None:
-        partner: dict[int, int] = {}
-        unpaired: dict[tuple[frozenset[int], int], tuple[int, ...]] = {}
-
-        def replace(instruction: Instruction) -> list[Instruction] | None:
-            gate = gate_in(instruction)
-            if gate is None or not is_toffoli(gate.operator):
-                if gate and len(gate.qubits) == 2:
-                    partner[gate.qubits[0]], partner[gate.qubits[1]] = gate.qubits[::-1]
-                return None
-            a, b, target = gate.qubits
-            key = (frozenset((a, b)), target)
-            order = unpaired.pop(key, None)
-            inverse = order is not None
-            if order is None:
-                # Starting with the target's last partner lets the two gates merge, and they are close already.
-                first = self.firsts.get(len(self.made), partner.get(target))
-                order = unpaired[key] = self.made[len(self.made)] = (b, a, target) if first == b else (a, b, target)
-            partner[target] = order[0]
-            return in_place_of(instruction, _FORMS[inverse], order)
-
-        draft.substitute(replace)
+    draft.substitute(replace)

@@ -129,19 +129,15 @@ class Program:
             add(builder, instruction)
         return prism_q.simulate(builder.build()).require_exact()
 
-    def sampler(self) -> Callable[[int, int], NDArray[np.bool_]]:
-        """A function from a number of shots and a seed to a row of bits for each shot."""
-        simulation = self._simulation()
+    def sample(self, shots: int, seed: int) -> NDArray[np.bool_]:
+        """A row of bits for each shot."""
+        simulation = self._simulation().seed(seed)
         if not self.fits:
             simulation = simulation.backend(prism_q.BackendKind.sparse())
-
-        def sample(shots: int, seed: int) -> NDArray[np.bool_]:
-            result = _guarded_call(lambda: simulation.seed(seed).shots(shots))
-            if not result.metadata.is_exact:
-                raise error("engine", "the engine gave an approximate result, which is withheld", "use fewer qubits")
-            return result.shots
-
-        return sample
+        result = _guarded_call(lambda: simulation.shots(shots))
+        if not result.metadata.is_exact:
+            raise error("engine", "the engine gave an approximate result, which is withheld", "use fewer qubits")
+        return result.shots
 
     def state(self) -> Matrix:
         """The final amplitudes, with the first of `qubits` as the least significant bit."""

@@ -19,9 +19,6 @@ from gatemap.sim.keys import key_writer
 
 Progress = Callable[[str, float], None]
 
-# A circuit that has to be run again for each shot goes in this many batches, to show progress.
-_BATCHES = 20
-
 
 def _file(circuit: Circuit) -> str:
     return circuit.source.name if circuit.source else ""
@@ -39,22 +36,20 @@ def sample(circuit: Circuit, shots: int, seed: int, progress: Progress | None = 
             if shots > 0
             else error("option", "take 1 shot or more")
         )
-    jobs = []
+    programs = []
     for part in independent_parts(_relevant(circuit)):
         body, final = split_final(part)
         program = Program(body + list(final))
         if not (program.fits or program.is_sparse):
             raise memory.too_large(len(program.qubits), COPIES, _file(circuit))
-        jobs.append((program, all(isinstance(item, Gate) for item in body)))
+        programs.append(program)
     rng = Random(seed)
     rows = np.zeros((shots, circuit.bit_count // 8 + 1), np.uint8)
-    for number, (program, is_static) in enumerate(jobs):
-        sampler, batch = (program.sampler(), shots if is_static or program.is_clifford else -(-shots // _BATCHES))
-        for start in range(0, shots, batch):
-            if progress:
-                progress("simulating", (number + start / shots) / len(jobs))
-            packed = np.packbits(sampler(min(batch, shots - start), rng.getrandbits(63)), axis=1, bitorder="little")
-            rows[start : start + batch, : packed.shape[1]] |= packed
+    for number, program in enumerate(programs):
+        if progress:
+            progress("simulating", number / len(programs))
+        packed = np.packbits(program.sample(shots, rng.getrandbits(63)), axis=1, bitorder="little")
+        rows[:, : packed.shape[1]] |= packed
     counts: Counter[str] = Counter()
     write = key_writer(circuit)
     for row, count in zip(*np.unique(rows.view(f"V{rows.shape[1]}"), return_counts=True), strict=True):

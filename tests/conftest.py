@@ -30,7 +30,7 @@ def file(tmp_path):
 
 @pytest.fixture
 def cli(tmp_path):
-    """Runs a command in the test's folder. It must exit with `status` (None: any failure), and never with a traceback."""
+    """Runs a command in the test's folder. It must exit with `status` (None: any failure), and show no traceback."""
 
     def run(program, *args, status=0, **options):
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "timeout": 120} | options

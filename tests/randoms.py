@@ -15,7 +15,8 @@ def gate_lines(rng, qubits, count, menu=ANY_GATE):
     for _ in range(count):
         name, parameters, width = rng.choice(menu)
         angles = ",".join(rng.choice([f"{rng.uniform(-7, 7):.6f}", "pi/2", "pi", "-pi/4"]) for _ in range(parameters))
-        yield f"{name}{f'({angles})' if angles else ''} {','.join(f'q[{q}]' for q in rng.sample(range(qubits), width))};"
+        operands = ",".join(f"q[{q}]" for q in rng.sample(range(qubits), width))
+        yield f"{name}({angles}) {operands};" if angles else f"{name} {operands};"
 
 
 def static_body(rng, qubits, count, menu=ANY_GATE):

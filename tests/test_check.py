@@ -32,10 +32,20 @@ def codes(found):
 
 @pytest.mark.parametrize(
     ("name", "wrong", "right"),
-    [("rx", "RZ", '"RX"'), ("mx90", "RX_90", '"RX_M90"'), ("y90", "RY_180", '"RY_90"'), ("sdag", "S", '"S_DAG"'),
-     ("toffoli", "C-X", '"C-C-X"'), ("cr", "C-RZ", '"C-PHASE"'), ("cnot", "C-RX_180", '"C-X"'), ("prepx", "prep", '"x"'),
-     ("crk", "C-PHASE_K", "remove"), ("move", "SWAP", "remove"), ("measure", "prep", '"measure"')],
-)  # fmt: skip
+    [
+        ("rx", "RZ", '"RX"'),
+        ("mx90", "RX_90", '"RX_M90"'),
+        ("y90", "RY_180", '"RY_90"'),
+        ("sdag", "S", '"S_DAG"'),
+        ("toffoli", "C-X", '"C-C-X"'),
+        ("cr", "C-RZ", '"C-PHASE"'),
+        ("cnot", "C-RX_180", '"C-X"'),
+        ("prepx", "prep", '"x"'),
+        ("crk", "C-PHASE_K", "remove"),
+        ("move", "SWAP", "remove"),
+        ("measure", "prep", '"measure"'),
+    ],
+)
 def test_a_name_that_contradicts_its_matrix(lint, name, wrong, right):
     (found,) = (d for d in lint(UNIVERSAL | {name: wrong}) if d.severity != "note")
     assert (found.code, found.gate, found.line) == ("name-mismatch", name, 5)
@@ -74,9 +84,13 @@ def test_a_gate_file_against_its_platform(lint):
 
 @pytest.mark.parametrize(
     ("steps", "hint"),
-    [(["y90 %1", "cz %0,%1", "y90 %1"], 'change step 1, "y90 %1", to "ym90 %1"'), (["ym90 %1", "cz %0,%1"], 'insert "y90 %1" as step 3'),
-     (["ym90 %1", "cz %0,%1", "y90 %1", "x %0"], 'remove step 4, "x %0"'), (["x %0", "y90 %1"], "no change of a single step mends it")],
-)  # fmt: skip
+    [
+        (["y90 %1", "cz %0,%1", "y90 %1"], 'change step 1, "y90 %1", to "ym90 %1"'),
+        (["ym90 %1", "cz %0,%1"], 'insert "y90 %1" as step 3'),
+        (["ym90 %1", "cz %0,%1", "y90 %1", "x %0"], 'remove step 4, "x %0"'),
+        (["x %0", "y90 %1"], "no change of a single step mends it"),
+    ],
+)
 def test_a_wrong_rule_comes_with_its_mend(lint, steps, hint):
     (found,) = lint(
         instructions="x y90 ym90 cz",
@@ -166,8 +180,15 @@ def test_formats_and_exit_codes(cli, file):
     first, second = json.loads(cli("gatemap", "check", bad.name, "absent.json", "--format", "json", status=1).stdout)[
         "diagnostics"
     ]
-    assert first == {"file": "a,b.json", "line": 1, "column": 41, "severity": "warning", "code": "name-mismatch", "gate": "rx",
-                     "message": '"rx" is mapped to RY, but its name says RX; did you mean "RX"?'}  # fmt: skip
+    assert first == {
+        "file": "a,b.json",
+        "line": 1,
+        "column": 41,
+        "severity": "warning",
+        "code": "name-mismatch",
+        "gate": "rx",
+        "message": '"rx" is mapped to RY, but its name says RX; did you mean "RX"?',
+    }
     assert second["code"] == "unreadable"
     assert cli("gatemap", "check", bad.name, "--format", "github").stdout.startswith(
         "::warning file=a%2Cb.json,line=1,col=41,"

@@ -88,8 +88,15 @@ def test_a_change_of_meaning_is_an_error_and_a_harmless_loss_a_note():
 
 @pytest.mark.parametrize(
     ("text", "language"),
-    [('include "qelib1.inc";\nqreg q[1];', "openqasm2"), ("qubit q;", "openqasm3"), ("qubit q\n;", "openqasm3"), ("# a;\nqubit q", "qasm2circ"),
-     ("/* a */ // b\nversion 3.0\nqubit q", "cqasm3"), ("# a\nVersion 1.0\n", "cqasm1"), ("qubits 2\n", "cqasm1")],
-)  # fmt: skip
+    [
+        ('include "qelib1.inc";\nqreg q[1];', "openqasm2"),
+        ("qubit q;", "openqasm3"),
+        ("qubit q\n;", "openqasm3"),
+        ("# a;\nqubit q", "qasm2circ"),
+        ("/* a */ // b\nversion 3.0\nqubit q", "cqasm3"),
+        ("# a\nVersion 1.0\n", "cqasm1"),
+        ("qubits 2\n", "cqasm1"),
+    ],
+)
 def test_the_language_is_told_from_the_content(text, language):
     assert detect_language(Source(text)) == language

@@ -17,9 +17,16 @@ WRONG_RULES = {
     "hardware_config_cc_light": ["cnot"], "config_cc_s5_direct_iq": ["h"],
 }  # fmt: skip
 REFUSED_AT = {
-    "invalid_gate_no_found": 5, "invalid_missing_semicolon": 3, "vqe_uccsd_n4": 225, "cphase": 9, "rus": 12, "defcal": 1,
-    "extra_spaces": 16, "ggate": 14, "if": 9,
-}  # fmt: skip
+    "invalid_gate_no_found": 5,
+    "invalid_missing_semicolon": 3,
+    "vqe_uccsd_n4": 225,
+    "cphase": 9,
+    "rus": 12,
+    "defcal": 1,
+    "extra_spaces": 16,
+    "ggate": 14,
+    "if": 9,
+}
 
 
 def files(pattern):

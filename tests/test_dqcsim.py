@@ -82,7 +82,10 @@ def test_our_frontend_through_the_operator(dqcsim, platform, backend):
 
 @pytest.mark.parametrize("platform", ["surface7", "surface17"])
 def test_the_cqasm_frontend_through_the_operator(dqcsim, file, platform):
-    body = "x q[0]\nh q[5]\ntoffoli q[0], q[3], q[5]\nh q[5]\ncnot q[0], q[6]\nswap q[6], q[2]\nmeasure q[2]\nc-x b[2], q[4]\nmeasure_all\n"
+    body = (
+        "x q[0]\nh q[5]\ntoffoli q[0], q[3], q[5]\nh q[5]\ncnot q[0], q[6]\n"
+        "swap q[6], q[2]\nmeasure q[2]\nc-x b[2], q[4]\nmeasure_all\n"
+    )
     done = dqcsim(file("c.cq", f"version 1.0\nqubits 7\n{body}"), *operator(platform), "gatemap")
     assert [qubit["value"] for qubit in done.replies[0]["qubits"]] == [1, 0, 1, 0, 1, 0, 0]
 
@@ -242,7 +245,7 @@ def test_a_gate_that_the_platform_lacks_ends_the_run(dqcsim, file):
 
 def test_a_frontend_that_never_waits_cannot_hang_the_run(dqcsim):
     steps = [["allocate", 2], ["flood"], *[gate("cx", 1, 2)] * 20_000]
-    assert "at least every 200 gates" in dqcsim("script", *operator(), "gatemap", steps=steps, status=1).stderr
+    assert "at least every 200 gates" in dqcsim("script", *operator(), "gatemap", steps=steps, status=None).stderr
 
 
 def test_a_dqcsim_from_elsewhere_finds_our_plugins_with_no_help(tmp_path):

@@ -9,7 +9,10 @@ import gatemap
 from gatemap import render
 from gatemap.draw.labels import from_tex
 
-SYMBOLS = "def m,1,'\\m{e^{i\\alpha} & 0 \\cr 0 & 1}'\ndefbox r,2,0,'{\\cal R}'\nqubit a,\\psi\nqubit b\ncbit c\nm a,b\nr c,a\nSS a,b\n"
+SYMBOLS = (
+    "def m,1,'\\m{e^{i\\alpha} & 0 \\cr 0 & 1}'\ndefbox r,2,0,'{\\cal R}'\n"
+    "qubit a,\\psi\nqubit b\ncbit c\nm a,b\nr c,a\nSS a,b\n"
+)
 SYMBOLS += "slash a\ndmeter a\nc-x a,b\nzero a\nspace b\ndiscard b\n"
 HOSTILE = [
     "\\input{/etc/passwd}",

@@ -29,12 +29,16 @@ SAMPLES = [
     (qasm2("// café\ngate g(t) a { rx(t/2) a; }\ng(1) q;\nmeasure q -> c;\nif(c==1) cx q[0],q[1];"), circuit_text),
     (
         qasm3(
-            "// café\nconst int n = 2; for i in [0:n] { ctrl @ pow(0.5) @ x q[i], q[(i+1)%3]; }\nlet a = q[0:1]; if (c[0] && c < 3) h a;"
+            "// café\nconst int n = 2; for i in [0:n] { ctrl @ pow(0.5) @ x q[i], q[(i+1)%3]; }\n"
+            "let a = q[0:1]; if (c[0] && c < 3) h a;"
         ),
         circuit_text,
     ),
     (
-        "# café\nversion 1.2\nqubits 2\nmap q[0], a\n.l(2)\n{ x a | rx q[1], 0.5 }\nmeasure q[0:1]\ncond (!b[0]) x q[1]\n",
+        (
+            "# café\nversion 1.2\nqubits 2\nmap q[0], a\n.l(2)\n"
+            "{ x a | rx q[1], 0.5 }\nmeasure q[0:1]\ncond (!b[0]) x q[1]\n"
+        ),
         circuit_text,
     ),
     (
@@ -77,14 +81,20 @@ def test_garbled_input_gives_a_result_or_a_diagnostic(file, text, read):
 @pytest.mark.parametrize(
     ("read", "content", "words"),
     [
-        (gatemap.load_gates, "", "empty"), (gatemap.load_platform, b"\xff\xfe", "empty"), (gatemap.load_circuit, "\n", "empty"),
-        (gatemap.load_gates, platform_json(), "platform file"), (gatemap.load_platform, '{"x": "X"}', "gate file"),
-        (gatemap.load_circuit, platform_json(), "JSON"), (gatemap.load_gates, "{“x”: “X”}", "curly quote"),
-        (gatemap.load_gates, '{"x": [−1]}', "Unicode minus"), (gatemap.load_gates, '{"x": "X"', "cut short"),
-        (gatemap.load_circuit, b"PK\x03\x04\x00\x00", "not a text file"), (gatemap.load_circuit, "qubits 1\nrx q[0], 0,5", "decimal"),
+        (gatemap.load_gates, "", "empty"),
+        (gatemap.load_platform, b"\xff\xfe", "empty"),
+        (gatemap.load_circuit, "\n", "empty"),
+        (gatemap.load_gates, platform_json(), "platform file"),
+        (gatemap.load_platform, '{"x": "X"}', "gate file"),
+        (gatemap.load_circuit, platform_json(), "JSON"),
+        (gatemap.load_gates, "{“x”: “X”}", "curly quote"),
+        (gatemap.load_gates, '{"x": [−1]}', "Unicode minus"),
+        (gatemap.load_gates, '{"x": "X"', "cut short"),
+        (gatemap.load_circuit, b"PK\x03\x04\x00\x00", "not a text file"),
+        (gatemap.load_circuit, "qubits 1\nrx q[0], 0,5", "decimal"),
         (gatemap.load_circuit, "def u,0,‘U’\n", "curly quote"),
     ],
-)  # fmt: skip
+)
 def test_the_message_names_the_cause(file, read, content, words):
     assert words in refusal(read, file("input", content)).full_message
 

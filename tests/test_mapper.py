@@ -23,10 +23,16 @@ import gatemap
 from gatemap import map_circuit, parse_circuit, write_circuit
 
 GATE_SETS = {
-    "cnot": CONTINUOUS, "cz": "rz x90 cz measure prepz", "sqswap": "rx rz sqswap measure prepx", "iswap": "u3 iswap measy prepz",
-    "cr": "rx ry cr measure", "cs": "ry rz cs measure prepz", "discrete": CLIFFORD_T, "h-t": "h t cnot measure prepz",
+    "cnot": CONTINUOUS,
+    "cz": "rz x90 cz measure prepz",
+    "sqswap": "rx rz sqswap measure prepx",
+    "iswap": "u3 iswap measy prepz",
+    "cr": "rx ry cr measure",
+    "cs": "ry rz cs measure prepz",
+    "discrete": CLIFFORD_T,
+    "h-t": "h t cnot measure prepz",
     "discrete-sqswap": "h t s sqswap measure prepz",
-}  # fmt: skip
+}
 
 
 def two_qubit_gates(body, device, qubits=3, **options):
@@ -153,9 +159,13 @@ def test_custom_unitaries(qubits, controls):
 
 @pytest.mark.parametrize(
     ("names", "gate", "words"),
-    [(CLIFFORD_T, "rz(0.3) q[1];", "RZ(17.1887°)"), ("h s cnot", "ccx q[0],q[1],q[2];", "45°"), ("rx ry h", "cz q[0],q[1];", "two-qubit"),
-     ("h cnot", "measure q[0] -> c[0];", "measure")],
-)  # fmt: skip
+    [
+        (CLIFFORD_T, "rz(0.3) q[1];", "RZ(17.1887°)"),
+        ("h s cnot", "ccx q[0],q[1],q[2];", "45°"),
+        ("rx ry h", "cz q[0],q[1];", "two-qubit"),
+        ("h cnot", "measure q[0] -> c[0];", "measure"),
+    ],
+)
 @pytest.mark.parametrize("edges", [None, line(3)])
 def test_what_the_platform_lacks_is_named_with_the_gate_and_its_line(names, gate, words, edges):
     found = refusal(map_circuit, parse_circuit(qasm2(f"h q[1];\n{gate}\nh q[1];")), platform(3, names, edges))

@@ -56,9 +56,23 @@ def test_openqasm2_arithmetic_is_qiskits(expression):
 
 @pytest.mark.parametrize(
     ("expression", "value"),
-    [("3*2**2", 12), ("-2**2", -4), ("2**3**2", 512), ("7/2", 3), ("-7/2", -3), ("7.0/2", 3.5), ("6^3", 5), ("τ/π", 2), ("0x1f%4", 3),
-     ("arccos(0)", math.pi / 2), ("1_000 >> 3", 125), ("float(1)/4", 0.25), ("int[4](9)", -7), ("mod(7, 4)", 3)],
-)  # fmt: skip
+    [
+        ("3*2**2", 12),
+        ("-2**2", -4),
+        ("2**3**2", 512),
+        ("7/2", 3),
+        ("-7/2", -3),
+        ("7.0/2", 3.5),
+        ("6^3", 5),
+        ("τ/π", 2),
+        ("0x1f%4", 3),
+        ("arccos(0)", math.pi / 2),
+        ("1_000 >> 3", 125),
+        ("float(1)/4", 0.25),
+        ("int[4](9)", -7),
+        ("mod(7, 4)", 3),
+    ],
+)
 def test_openqasm3_arithmetic(expression, value):
     assert angle(qasm3(f"rz({expression}) q[0];")) == pytest.approx(value)
 

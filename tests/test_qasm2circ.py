@@ -3,7 +3,10 @@ from builders import chances, converted, gates, outcome, qasm2, refusal
 
 from gatemap import parse_circuit
 
-BOXES = "def c-U,1,'U_{#1}' # a box\ndefbox two,3,1,'V'\nqubit a,1\nqubit b\nqubit c\nc-U a,b\ntwo a,b,c\nmeasure b\nmeasure c\n"
+BOXES = (
+    "def c-U,1,'U_{#1}' # a box\ndefbox two,3,1,'V'\nqubit a,1\n"
+    "qubit b\nqubit c\nc-U a,b\ntwo a,b,c\nmeasure b\nmeasure c\n"
+)
 
 
 def test_every_instruction():

@@ -39,7 +39,10 @@ def test_matrices_are_qiskits_with_their_phase(name):
 def test_hardware_gates_are_those_of_prism(call):
     import prism_q
 
-    text = f"OPENQASM 3.0;\nqubit[2] q;\nu3(1,2,3) q[0];\nu3(2,1,0) q[1];\n{call} q[0]{'' if 'gpi' in call else ',q[1]'};\n"
+    text = (
+        "OPENQASM 3.0;\nqubit[2] q;\nu3(1,2,3) q[0];\nu3(2,1,0) q[1];\n"
+        f"{call} q[0]{'' if 'gpi' in call else ',q[1]'};\n"
+    )
     ours = gatemap.run(gatemap.parse_circuit(text), shots=1, statevector=True).statevector
     assert equal(ours, prism_q.simulate(prism_q.parse_qasm(text)).state_vector())
 

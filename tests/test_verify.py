@@ -75,5 +75,5 @@ def test_the_command_on_our_own_output(cli, file, language):
 
 def test_it_says_when_it_cannot_tell(cli, file):
     wide = file("c.qasm", qasm2("h q; t q; measure q -> c;", 60))
-    report = file("r.json", json.dumps(dict.fromkeys(["initial_layout", "final_layout"], list(range(60)))))
+    report = file("r.json", json.dumps({key: list(range(60)) for key in ["initial_layout", "final_layout"]}))
     assert "memory" in cli("gatemap", "verify", wide, wide, "--report", report, status=3).stdout

@@ -100,3 +100,9 @@ def test_a_change_of_meaning_is_an_error_and_a_harmless_loss_a_note():
 )
 def test_the_language_is_told_from_the_content(text, language):
     assert detect_language(Source(text)) == language
+
+
+@pytest.mark.parametrize("language", ["openqasm2", "cqasm1", "cqasm3", "qasm2circ"])
+def test_dropping_the_global_phase_is_noted(language):
+    written = gatemap.write_circuit(gatemap.parse_circuit("OPENQASM 3; qubit q; gphase(1);"), language)
+    assert any("global phase" in note.message for note in written.diagnostics)

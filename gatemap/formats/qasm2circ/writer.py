@@ -48,6 +48,8 @@ class _Writer:
         body = join_lines(f"\t{line}" for line in self.statements(vocabulary))
         places = {bit: self.wires[qubit] for bit, qubit in self.holders.qubit_of.items()}
         bits, comments = describe_places(circuit, places)
+        if circuit.global_phase:
+            self.note("dropped", "the global phase is dropped")
         if comments:
             self.note("bits-moved", "qasm2circ has no classical registers; comments say which bit went where")
         kinds = ["cbit" if wire.classical else "qubit" for wire in circuit.wires] or ["qubit"] * len(self.wires)

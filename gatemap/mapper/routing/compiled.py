@@ -29,13 +29,9 @@ _stand_in(kernel.copy, _copy, _nrt=False)
 register_jitable(kernel.prepare)
 
 # These allocate nothing. Without reference counts on every table they run several times faster.
-for (
-    _name
-) in "mix record is_done is_ready goal gap second_wire finish absorber swap_cost steps_to_spare pull offer".split():
+for _name in _SMALL.split():
     register_jitable(_nrt=False, forceinline=True)(getattr(kernel, _name))
-for (
-    _name
-) in "sift make_heap take_best advance make_move look_ahead link_view propose_places propose begin explore".split():
+for _name in _LARGE.split():
     register_jitable(_nrt=False)(getattr(kernel, _name))
 
 

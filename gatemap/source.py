@@ -5,6 +5,7 @@ import os
 import re
 import sys
 from bisect import bisect_right
+from contextlib import suppress
 from functools import cached_property
 
 from gatemap import limits
@@ -81,6 +82,16 @@ class Source:
         return self.error(offset, code, message, "remove it, or move it into a comment")
 
 
+def _decode_code_page(data: bytes) -> str:
+    """Every format's syntax is ASCII, so a wrong guess can only garble comments and labels."""
+    # In East Asian code pages the second byte of a character can be that of a backslash.
+    if re.search(rb"[\x81-\xfe]\\", data):
+        for encoding in ("cp932", "gbk"):
+            with suppress(UnicodeDecodeError):
+                return data.decode(encoding)
+    return data.decode("cp1252", errors="replace")
+
+
 def decode(data: bytes, name: str) -> str:
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:2]:
@@ -90,8 +101,7 @@ def decode(data: bytes, name: str) -> str:
     except UnicodeDecodeError:
         if encoding:
             raise error("encoding", f"this is not valid {encoding} text", "save it as UTF-8", name) from None
-        # Every format's syntax is ASCII, so a wrong guess of the code page can only garble comments.
-        text = data.decode("cp1252", errors="replace")
+        text = _decode_code_page(data)
     if "\0" in text:
         raise error("encoding", "this is not a text file", "check the path, or save it as UTF-8", name)
     return text

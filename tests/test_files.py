@@ -153,3 +153,14 @@ def test_no_command_overwrites_its_input_unasked(cli, file):
     assert (circuit.read_text(), device.read_text()) == (qasm2("h q;"), platform_json())
     cli("gatemap", "convert", circuit, "--to", "cqasm1", "-o", circuit, "--force")
     assert circuit.read_text().startswith("version")
+
+
+@pytest.mark.parametrize(("word", "encoding"), [("表", "cp932"), ("淺", "gbk")])
+def test_a_character_that_ends_in_the_byte_of_a_backslash(file, word, encoding):
+    assert word.encode(encoding).endswith(b"\\")
+    assert list(gatemap.load_gates(file("g.json", f'{{"$schema": "{word}", "x": "X"}}'.encode(encoding)))) == ["x"]
+
+
+def test_whole_numbers_may_have_a_point(file):
+    platform = gatemap.load_platform(file("p.json", platform_json(qubits=2.0, edges=[(0.0, 1.0)])))
+    assert (platform.qubit_count, repr(sorted(platform.topology.edges))) == (2, "[(0, 1)]")

@@ -63,7 +63,7 @@ class _Reader:
 
     def get(self, members: JsonObject, key: str, kind: type[T]) -> T | None:
         value = members.get(key)
-        if kind is int and isinstance(value, float) and value.is_integer():
+        if kind is int and _is_whole(value):
             value = int(value)
         if value is None or type(value) is kind:
             return value
@@ -128,10 +128,10 @@ class _Reader:
     def edges(self, listed: JsonArray, count: int) -> frozenset[tuple[int, int]]:
         edges = set()
         for edge, span in zip(listed, listed.spans, strict=True):
-            if not isinstance(edge, dict) or any(type(edge.get(key)) is not int for key in ("src", "dst")):
+            if not isinstance(edge, dict) or not all(_is_whole(edge.get(key)) for key in ("src", "dst")):
                 self.wrong(span, 'an edge needs a whole "src" and "dst"', 'write {"src": 0, "dst": 1}')
                 continue
-            a, b = edge["src"], edge["dst"]
+            a, b = int(edge["src"]), int(edge["dst"])
             if not (0 <= a < count and 0 <= b < count):
                 message = f"the edge {a}→{b} names a qubit that does not exist"
                 self.report("error", span, "edge-qubit", message, f"the qubits are 0 to {count - 1}")
@@ -212,6 +212,10 @@ class _Reader:
     def lacks_operand(self, span: Span, name: str, rule: str, operand: str) -> None:
         message = f"{rule} uses the operand {operand}, which it does not have"
         self.report("error", span, "rule-operand", message, "correct the number, or add the operand", name)
+
+
+def _is_whole(value: object) -> bool:
+    return type(value) is int or (isinstance(value, float) and value.is_integer())
 
 
 def _is_coordinate(value: Any) -> bool:

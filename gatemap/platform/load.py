@@ -1,7 +1,7 @@
 """Reading an OpenQL platform file, legacy or current."""
 
 import os
-from typing import Any, TypeVar
+from typing import Any, TypeGuard, TypeVar
 
 from gatemap import limits
 from gatemap.diagnostics import Diagnostic, Severity, missing_extra, quote, raise_errors
@@ -214,7 +214,7 @@ class _Reader:
         self.report("error", span, "rule-operand", message, "correct the number, or add the operand", name)
 
 
-def _is_whole(value: object) -> bool:
+def _is_whole(value: object) -> TypeGuard[float]:
     return type(value) is int or (isinstance(value, float) and value.is_integer())
 
 

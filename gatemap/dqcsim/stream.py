@@ -16,7 +16,7 @@ from gatemap.gates.naming import Kind
 from gatemap.gates.operator import Operator, Step
 from gatemap.gates.recognition import canonical
 
-_MOST_REMEMBERED = 10_000
+_MOST_REMEMBERED = 2_000
 
 
 class Marker(NamedTuple):

@@ -21,7 +21,7 @@ from gatemap.mapper.target import Target
 from gatemap.mapper.toffoli import lower_toffolis
 from gatemap.synthesis.decompose import Expander
 
-_MOST_REMEMBERED = 20_000
+_MOST_REMEMBERED = 4_000
 # What resynthesis and Toffoli gates may need wherever they land.
 _ON_ANY_SITE = {standard(name) for name in "hst"}
 

@@ -29,7 +29,7 @@ class Site:
     def make(self, operator: Operator) -> list[Operator] | None:
         """The platform's gates for a one-qubit operator. A block that is too long to search goes by its parts."""
         if operator not in self._made:
-            if len(self._made) > 100_000:
+            if len(self._made) > 5_000:
                 self._made.clear()
                 self._by_matrix.clear()
             key = operator.matrix.tobytes()

@@ -154,7 +154,7 @@ class OneQubitSet:
         angle = _tidy(angle)
         if angle and (axis, angle) not in self._instances:
             family = self._turns[axis]
-            if len(self._instances) > 10_000:
+            if len(self._instances) > 5_000:
                 self._instances.clear()
             is_round = not angle / (math.pi / 8) % 1
             word = self._look_up(self._short_words, np.array(_about(axis, angle))) if is_round else None

@@ -15,7 +15,7 @@ from gatemap.platform.model import Platform
 
 # The columns of a two-qubit matrix in which its first, or its second, qubit is |0>.
 _ZERO_COLUMNS = ([0, 1], [0, 2])
-_MOST_REMEMBERED = 50_000
+_MOST_REMEMBERED = 5_000
 
 
 class Checker:

@@ -100,7 +100,10 @@ def test_links_lead_somewhere(page):
         ("commands.md", [f"`gatemap {name}`" for name in COMMANDS]),
         ("python.md", [f"`{name}" for name in gatemap.__all__ if name != "__version__"]),
         ("README.md", [f"(docs/{name})" for name in PAGES if name != "README.md"]),
-        ("architecture.md", [f"`{path.stem}`" for path in Path(gatemap.__file__).parent.glob("[a-z]*") if path.stem != "py"]),
+        (
+            "architecture.md",
+            [f"`{path.stem}`" for path in Path(gatemap.__file__).parent.glob("[a-z]*") if path.stem != "py"],
+        ),
     ],
 )
 def test_tables_are_complete(page, phrases):

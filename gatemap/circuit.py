@@ -174,19 +174,15 @@ class Register(NamedTuple):
     scratch: bool = False
 
 
+# The scratch register through which a platform without a prep resets a qubit.
+RESET_OUTCOME = "reset_outcome"
+
+
 class Wire(NamedTuple):
     """How qasm2circ shows a wire: the TeX of its first state, and whether it starts classical."""
 
     state: str | None
     classical: bool
-
-
-class NativeName(NamedTuple):
-    """How cQASM 1 writes one of a platform's gates."""
-
-    spelling: str
-    takes_bit: bool = True
-    parameters_last: bool = True
 
 
 @dataclass
@@ -202,10 +198,6 @@ class Circuit:
     diagnostics: list[Diagnostic] = field(default_factory=list)
     # Whether the qubit numbers are those of a device.
     physical: bool = False
-    # In a mapped circuit, the platform's gates by label. Writers keep these names.
-    native_names: dict[str, NativeName] = field(default_factory=dict)
-    # Lines that a writer puts at the top, as comments.
-    remarks: list[str] = field(default_factory=list)
     # From qasm2circ: its wires, and the TeX for each label.
     wires: list[Wire] = field(default_factory=list)
     symbols: dict[str, str] = field(default_factory=dict)

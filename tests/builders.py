@@ -1,6 +1,8 @@
 """Small inputs for tests."""
 
 import json
+import math
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -72,3 +74,20 @@ def refusal(call, *args, **kwargs):
 
 def converted(text, to, **reading):
     return gatemap.write_circuit(gatemap.parse_circuit(text, **reading), to).text
+
+
+def only_bits(weights, circuit, names):
+    """Counts or chances of the circuit's outcomes, by the named bits alone. A bit that it lacks is 0."""
+    order = [f"{register.name}[{i}]" for register in circuit.bit_registers for i in range(register.size)][::-1]
+    result = Counter()
+    for key, weight in weights.items():
+        values = dict(zip(order, key.replace(" ", ""), strict=True))
+        result["".join(values.get(name if "[" in name else f"{name}[0]", "0") for name in names)] += weight
+    return result
+
+
+def assert_sampled_from(counts, chances):
+    shots = sum(counts.values())
+    for key in {*counts, *chances}:
+        expected = chances.get(key, 0) * shots
+        assert abs(counts.get(key, 0) - expected) <= (5 * math.sqrt(expected) + 3 if expected else 0), key

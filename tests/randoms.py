@@ -34,6 +34,22 @@ def dynamic_body(rng, qubits, count, menu=ANY_GATE):
     return "\n".join([*lines, *(f"measure q[{q}] -> c[{q}];" for q in range(1, qubits))])
 
 
+def loose_dynamic(rng, menu=ANY_GATE):
+    """OpenQASM 3 on 8 to 20 qubits that few gates join, with overwritten bits, resets and conditions."""
+    qubits, bits = rng.randint(8, 20), rng.randint(2, 7)
+    singles = [item for item in menu if item[2] == 1 and item[0] not in ("h", "sx", "rx", "ry", "u2", "u3")]
+    lines = [f"x q[{qubit}];" for qubit in range(qubits) if rng.random() < 0.5]
+    for _ in range(rng.randint(10, 32)):
+        qubit, bit, other = rng.randrange(qubits), rng.randrange(bits), rng.randrange(bits)
+        gate = next(gate_lines(rng, qubits, 1, rng.choice([singles, menu])))
+        action = rng.choice([gate, gate, f"c[{bit}] = measure q[{qubit}];", f"c[{bit}] = measure q[{qubit}];"])
+        action = f"reset q[{qubit}];" if rng.random() < 0.1 else action
+        tests = [f"c[{other}]", f"!c[{other}]", f"c != {rng.randrange(4)}", f"c[{bit}] ^ c[{other}]", f"c > {other}"]
+        lines.append(f"if ({rng.choice(tests)}) {action}" if rng.random() < 0.25 else action)
+    lines += [f"c[{rng.randrange(bits)}] = measure q[{rng.randrange(qubits)}];" for _ in range(rng.randint(1, 8))]
+    return f"OPENQASM 3.0;\nqubit[{qubits}] q;\nbit[{bits}] c;\n" + "\n".join(lines)
+
+
 def edges(rng, qubits, directed=False):
     """A random tree with a few more edges."""
     order = rng.sample(range(qubits), qubits)

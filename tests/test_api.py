@@ -25,7 +25,7 @@ SIGNATURES = {
     "load_platform": "(path)",
     "map_circuit": (
         "(circuit, platform, gates=None, *, layout=None, seed=0, effort=None, "
-        "router='gatemap', router_options=None, mismatches='avoid', progress=None)"
+        "router='gatemap', router_options=None, mismatches='avoid', progress=None, format=None)"
     ),
     "parse_circuit": (
         "(text, *, format=None, gates=None, platform=None, include_dirs=(), inputs=None, for_drawing=False)"

@@ -6,7 +6,7 @@ import numpy as np
 import oracles
 import pytest
 import randoms
-from builders import chances, converted, qasm2, qasm3, refusal
+from builders import chances, converted, only_bits, qasm2, qasm3, refusal
 from qiskit import QuantumCircuit
 from qiskit import qasm3 as qiskit_qasm3
 from qiskit.circuit import library
@@ -61,14 +61,16 @@ def test_the_unitary_survives_every_pair_of_languages(first, second):
 @pytest.mark.parametrize(("first", "second"), list(product(["openqasm2", "openqasm3", "cqasm1"], repeat=2)))
 def test_outcomes_survive_every_pair_of_languages_with_conditions(first, second):
     for seed in range(5):
-        # With every bit measured last from its own qubit, cQASM 1 numbers the bits as the source does.
         source = qasm2(randoms.dynamic_body(Random(f"{first}{second}{seed}"), 3, 22) + "measure q -> c;")
-        text, wanted = converted(converted(source, first), second), oracles.distribution(oracles.load(source))
-        oracles.assert_same_chances(chances(text), wanted)
+        circuit, places = gatemap.parse_circuit(source), ["c[2]", "c[1]", "c[0]"]
+        for language in (first, second):
+            written = gatemap.write_circuit(circuit, language)
+            circuit, places = gatemap.parse_circuit(written.text), [written.bits.get(place, place) for place in places]
+        wanted = oracles.distribution(oracles.load(source))
+        oracles.assert_same_chances(only_bits(chances(written.text), circuit, places), wanted)
         if second != "cqasm1":
-            oracles.assert_same_chances(
-                oracles.distribution((qiskit_qasm3 if "3" in second else oracles.qasm2).loads(text)), wanted
-            )
+            theirs = oracles.distribution((qiskit_qasm3 if "3" in second else oracles.qasm2).loads(written.text))
+            oracles.assert_same_chances(only_bits(theirs, circuit, places), wanted)
 
 
 @pytest.mark.parametrize("language", LANGUAGES)

@@ -194,6 +194,45 @@ def test_a_wrong_rule_is_reported_and_not_used():
     assert {gate.operator.label for gate in mapped.circuit.instructions} == {"y90", "ym90", "cz"}
 
 
+@pytest.mark.parametrize("wrong", ["cnot", "h"])
+def test_an_instruction_whose_own_decomposition_is_wrong_is_not_used(wrong):
+    steps = {"cnot": ["h op(1)", "cz op(0), op(1)", "h op(1)"], "h": ["y90 op(0)", "x op(0)"]}
+    steps[wrong] = steps[wrong][1:]
+    names = {name: {} for name in ("x", "y90", "ym90", "cz")}
+    names |= {name: {"prototype": ["qubit"] * (1 + (name == "cnot")), "decomposition": steps[name]} for name in steps}
+    mapped = mapped_and_judged(qasm2("cx q[0],q[1]; barrier q; h q[0];"), platform(3, names))
+    used = {item.operator.label for item in mapped.circuit.instructions if hasattr(item, "operator")}
+    assert used.isdisjoint({"cnot", wrong})
+
+
+def test_an_entry_with_other_parameters_than_its_instruction_is_not_used():
+    device = platform(1, {"turn": {"prototype": ["U:qubit", "L:real", "L:real"]}})
+    found = refusal(map_circuit, parse_circuit(qasm2("u3(1,2,3) q[0];", 1)), device, gates(turn="R"))
+    assert '"turn" 2 parameters, not 3' in found.message
+
+
+@pytest.mark.parametrize(
+    ("names", "entries", "cause"),
+    [
+        ("rx ry cz", {"rx": "RX", "ry": "RY"}, 'no entry for "cz"'),
+        ("rx ry cz", {"cz": "C-Z"}, 'no entry for "rx", "ry"'),
+        ("rx ry cz", {"rx": "RX", "ry": "RY", "cz": "C-X"}, "its name says C-Z"),
+        ({"rx": {}, "ry": {}, "tangle": {"prototype": ["qubit", "qubit"]}}, None, '"tangle" is left out'),
+    ],
+)
+@pytest.mark.parametrize("edges", [None, line(3)])
+def test_a_refusal_names_the_real_cause(names, entries, cause, edges):
+    circuit = parse_circuit(qasm2("cx q[0],q[1];"))
+    assert cause in refusal(map_circuit, circuit, platform(3, names, edges), entries and gates(**entries)).message
+
+
+def test_a_scratch_qubit_is_named_and_needs_no_place_in_a_layout():
+    circuit = parse_circuit(qasm3("c[0] = measure q[0];\nif (c[0]) { c[0] = measure q[1]; x q[2]; }"))
+    found = refusal(map_circuit, circuit, platform(3))
+    assert ("3 qubits and needs a scratch qubit" in found.message, found.line) == (True, 6)
+    assert map_circuit(circuit, platform(4), layout=[3, 0, 1]).initial_layout == [3, 0, 1, 2]
+
+
 def test_a_gate_made_only_of_pulses_is_used_where_its_rule_is():
     device = platform(3, "rx ry sf_a", rules={"cz q1,q2": ["sf_a q1"]})
     assert sorted(mapped_and_judged(qasm2("cx q[0],q[1];", 2), device).initial_layout) == [1, 2]
@@ -215,12 +254,45 @@ def test_disconnected_devices():
     assert refusal(map_circuit, parse_circuit(qasm2("cx q[0],q[1];", 2)), device, layout=[0, 3]).code == "disconnected"
 
 
-def test_multi_core_devices():
-    text = qasm2(randoms.static_body(Random(1), 7, 40), 7)
-    mapped_and_judged(text, platform(9, number_of_cores=3, comm_qubits_per_core=1))
-    huge = platform(8192, number_of_cores=8, comm_qubits_per_core=2)
-    assert map_circuit(parse_circuit(text), huge).report()["swaps"] == 0
-    assert map_circuit(parse_circuit(text), huge, layout=range(100, 7100, 1000), effort=0).report()["swaps"] > 0
+def multi_core(qubits, cores, ports, teleports="tswap tmove", **topology):
+    names = {name: {} for name in CONTINUOUS.split()} | {
+        name: {"prototype": ["qubit"] * 2} for name in teleports.split()
+    }
+    return platform(qubits, names, number_of_cores=cores, comm_qubits_per_core=ports, **topology)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_only_teleports_cross_cores(seed):
+    rng = Random(seed)
+    size, cores = rng.choice([(3, 3), (2, 4), (4, 2)])
+    edges = line(size * cores) if seed % 4 == 3 else None
+    device = multi_core(size * cores, cores, rng.randint(1, size), "tswap tmove" if seed % 3 else "tswap", edges=edges)
+    qubits = rng.randint(size + 1, size * cores)
+    text = qasm2(
+        "".join(f"cx q[{q}],q[0]; h q[0];" for q in range(1, qubits)) + randoms.static_body(rng, qubits, 25), qubits
+    )
+    mapped = map_circuit(parse_circuit(text), device, effort=seed % 2)
+    written = write_circuit(mapped.circuit, "openqasm2").text
+    oracles.assert_maps(oracles.load(text), written, mapped.initial_layout, mapped.final_layout)
+    pairs = [gate for gate in mapped.circuit.instructions if len(gate.qubits) == 2]
+    crossing = [gate for gate in pairs if gate.qubits[0] // size != gate.qubits[1] // size]
+    assert crossing
+    assert crossing == [gate for gate in pairs if gate.operator.label != "cnot"]
+    assert all(device.topology.has_edge(*gate.qubits) for gate in pairs)
+    for language in ("cqasm1", "openqasm3"):
+        read_back = parse_circuit(write_circuit(mapped.circuit, language).text, platform=device)
+        assert gatemap.verify(parse_circuit(text), read_back, device).result == "equal"
+
+
+def test_cores_without_teleports_stay_apart():
+    chain = parse_circuit(qasm2("cx q[0],q[1]; h q[1]; cx q[1],q[2];"))
+    assert "tswap" in refusal(map_circuit, chain, multi_core(4, 2, 2, "")).hint
+
+
+def test_very_large_devices():
+    circuit, huge = parse_circuit(qasm2(randoms.static_body(Random(1), 7, 40), 7)), multi_core(8192, 8, 2)
+    assert map_circuit(circuit, huge).report()["swaps"] == 0
+    assert map_circuit(circuit, huge, layout=range(100, 7100, 1000), effort=0).report()["swaps"] > 0
     assert map_circuit(parse_circuit(qasm2("cx q[0],q[8191];", 8192)), platform(8192)).report()["two_qubit_gates"] == 1
 
 

@@ -9,7 +9,6 @@ from builders import line, platform, qasm2, refusal
 import gatemap
 from gatemap.circuit import Gate, on_qubits
 from gatemap.gates.operator import Operator, standard
-from gatemap.mapper import simplify
 from gatemap.mapper.blocks import Blocks
 from gatemap.mapper.evidence import Expansion, Merging, Routing
 from gatemap.mapper.proof.algebra import Refuted
@@ -52,7 +51,7 @@ def corrupted(instructions, rng):
 @pytest.mark.parametrize("seed", range(8))
 def test_a_corrupted_result_is_refuted(seed):
     source, mapped = mapping(seed)
-    assert check(source, mapped)
+    assert check(source, mapped) < 1e-11
     rng = Random(seed)
     changes = [
         {"mapped": items}
@@ -68,13 +67,12 @@ def test_a_corrupted_result_is_refuted(seed):
             check(source, mapped, **change)
 
 
-def test_a_corrupted_step_is_refuted():
-    source, mapped = mapping(1)
-    evidence = list(mapped._block.draft.evidence)
-    operator, steps = next(item for item in evidence[-1].rules.items() if item[1])
-    evidence[-1] = Expansion({**evidence[-1].rules, operator: steps[1:]})
-    with pytest.raises(Refuted, match="is off by"):
-        check(source, mapped, evidence=evidence)
+def test_the_bound_adds_up_what_each_use_of_a_rule_misses_by():
+    entries, turn = gatemap.derive_gates(DEVICE), standard("rz", 0.5)
+    near = entries["rz"].operator((0.5002,))
+    source, result = ([Gate(operator, (0,))] * 7 for operator in (turn, near))
+    evidence = [Routing([0], list(enumerate(source))), Expansion({turn: [(near, (0,))]})]
+    assert Checker(DEVICE, entries).check(source, 0, evidence, result, [0], [0]) == pytest.approx(7e-4, rel=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -110,8 +108,7 @@ def test_a_faulty_mapper_is_stopped_whenever_its_result_is_wrong(fault, seed, mo
     if fault == "commutation":
         monkeypatch.setattr(Blocks, "axes", lambda _, operator: (3,) * operator.width)
     else:
-        monkeypatch.setattr(simplify, "is_identity", lambda _: True)
-        monkeypatch.setattr("gatemap.mapper.blocks.is_identity", lambda operator: abs(operator.matrix[0, 1]) < 0.1)
+        monkeypatch.setattr(Blocks, "is_identity", lambda _, operator: abs(operator.matrix[0, 1]) < 0.1)
     assert refusal(gatemap.map_circuit, source, DEVICE, effort=1).code == "proof-failed"
 
 

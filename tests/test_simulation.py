@@ -1,5 +1,4 @@
 import json
-import math
 from collections import Counter
 from random import Random
 
@@ -7,7 +6,7 @@ import numpy as np
 import oracles
 import pytest
 import randoms
-from builders import ROOT, gates, line, pairs_of, platform, qasm2, qasm3, refusal
+from builders import ROOT, assert_sampled_from, gates, line, pairs_of, platform, qasm2, qasm3, refusal
 
 from gatemap import parse_circuit, run
 from gatemap.circuit import Condition, Conditional, Gate, Measure, Prep
@@ -16,13 +15,6 @@ from gatemap.sim.keys import key_writer
 from gatemap.sim.reference import branches
 
 CLIFFORD = [item for item in randoms.CLIFFORD_T if item[0] in ("h", "s", "sdg", "sx", "y", "cx", "cz", "cy", "swap")]
-
-
-def assert_sampled_from(counts, chances):
-    shots = sum(counts.values())
-    for key in {*counts, *chances}:
-        expected = chances.get(key, 0) * shots
-        assert abs(counts.get(key, 0) - expected) <= (5 * math.sqrt(expected) + 2 if expected else 0)
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -61,6 +53,47 @@ def test_states_and_outcomes_are_qiskits(seed):
         run(parse_circuit(text), platform(7, edges=line(7)), shots=1, seed=1, effort=0, statevector=True).statevector,
         atol=1e-6,
     )
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_wide_and_loosely_joined_dynamic_circuits(seed):
+    """From eight qubits on, the engine splits a circuit into parts."""
+    circuit = parse_circuit(randoms.loose_dynamic(Random(seed), CLIFFORD if seed % 3 == 0 else randoms.ANY_GATE))
+    chances = Counter()
+    for weight, bits, _ in branches(circuit.instructions):
+        chances[key_writer(circuit)(bits)] += weight
+    assert_sampled_from(run(circuit, shots=400, seed=seed).counts, chances)
+
+
+def test_a_bit_that_unconnected_qubits_overwrite_keeps_the_last_result():
+    again = "".join(f"measure q[{i}] -> c[{(i + 4) % 9}];" for i in range(9))
+    assert run(parse_circuit(qasm2(f"measure q -> c; x q; {again}", 9)), shots=20).counts == {"1" * 9: 20}
+
+
+def test_a_condition_on_one_part_beside_bits_that_others_overwrite():
+    body = "x q[6]; cx q[6],q[0]; swap q[1],q[3]; c[1] = measure q[10]; c[3] = measure q[3];"
+    body += "if (c != 2) swap q[4],q[7]; c[0] = measure q[4]; c[3] = measure q[6]; c[1] = measure q[2];"
+    assert run(parse_circuit(qasm3(body, 12)), shots=20).counts == {"1000".zfill(12): 20}
+
+
+def test_a_condition_on_the_bit_of_a_measurement_that_never_happens():
+    body = "x q; c[0] = measure q[0]; if (c[3]) c[4] = measure q[5]; c[2] = measure q[6];"
+    body += "if (c == 5) c[1] = measure q[8]; c[5] = measure q[11]; c[4] = measure q[7]; c[3] = measure q[9];"
+    assert run(parse_circuit(qasm3(body, 12)), shots=20).counts == {"111111".zfill(12): 20}
+
+
+def test_a_panic_of_the_engine_is_a_diagnostic(monkeypatch):
+    def panic(_):
+        raise type("PanicException", (BaseException,), {})("index out of bounds")
+
+    monkeypatch.setattr("prism_q.simulate", panic)
+    found = refusal(run, parse_circuit(qasm2("h q; measure q -> c;")))
+    assert (found.code, "index out of bounds" in found.message) == ("engine", True)
+
+
+def test_shots_come_in_batches_that_differ(monkeypatch):
+    monkeypatch.setattr("gatemap.sim.engine._MOST_OUTCOMES", 1)
+    assert_sampled_from(run(parse_circuit(qasm2("h q; measure q -> c;", 1)), seed=1).counts, {"0": 0.5, "1": 0.5})
 
 
 def test_a_five_qubit_matrix_runs():

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from gatemap.circuit import Barrier, Circuit, Gate, Instruction, action_of, condition_of, under
 from gatemap.diagnostics import Diagnostic, quote
 from gatemap.gates.matrices import Matrix
+from gatemap.gates.naming import is_teleport
 from gatemap.gates.operator import Operator
 from gatemap.sim import results
 from gatemap.sim.keys import result_qubits, with_measurements
@@ -67,6 +68,8 @@ def _with_matrices_of(gates: "GateFile", circuit: Circuit) -> Circuit:
         if isinstance(action, Barrier):
             return action
         named = action.operator if isinstance(action, Gate) else action.basis
+        if is_teleport(named.name):
+            return instruction
         if named not in written:
             entry = gates[named.name]
             kind = "unitary" if isinstance(action, Gate) else type(action).__name__.lower()

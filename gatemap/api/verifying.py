@@ -4,13 +4,14 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from gatemap.circuit import Barrier, Circuit, Gate, Measure, action_of, element_names, spans
+from gatemap.api.conformance import first_misfit
+from gatemap.circuit import RESET_OUTCOME, Circuit, Measure, Prep, action_of, element_names, spans
 from gatemap.diagnostics import error, plural
+from gatemap.formats.cqasm.hazards import bits_without_result
 from gatemap.gatefile.gatefile import GateFile
-from gatemap.platform.availability import obstacle
-from gatemap.platform.judge import Judge
 from gatemap.platform.model import Platform
-from gatemap.sim.equivalence import Verdict, compare
+from gatemap.sim.equivalence import BitPair, Comparison, Undecidable, Verdict
+from gatemap.sim.inference import judge_by_bits, judge_by_states
 
 _LAYOUT_REMARK = re.compile(r"^(?:#|//) (initial|final) layout: ([0-9]{1,9}(?:,[0-9]{1,9})*)$", re.MULTILINE)
 _BIT_REMARK = re.compile(r"^# result (\S+) is in (\S+)$", re.MULTILINE)
@@ -27,7 +28,7 @@ def verify(
 
     The layouts come from `report`, else from the comments that `map` writes, else they are inferred.
     """
-    if platform is not None and (misfit := _misfit(mapped, Judge(platform, gates))):
+    if platform is not None and (misfit := first_misfit(mapped, platform, gates)):
         return Verdict("different", misfit)
     text = mapped.source.text if mapped.source else ""
     remarks = {f"{when}_layout": list(map(int, places.split(","))) for when, places in _LAYOUT_REMARK.findall(text)}
@@ -35,12 +36,18 @@ def verify(
     initial, final = (
         _layout(hints, key, source.qubit_count, report is not None) for key in ("initial_layout", "final_layout")
     )
-    if initial is None or final is None:
-        initial = final = None
-    bits = _match_bits(source, mapped, hints["bits"], final)
-    if isinstance(bits, Verdict):
-        return bits
-    return compare(source, mapped, bits, initial, final)
+    try:
+        bits = _pair_bits(source, mapped, hints["bits"], final if initial else None)
+        if bits is None:
+            return Verdict("different", "the mapped circuit measures nothing")
+        comparison = Comparison(source, mapped, bits)
+        if initial is None or final is None:
+            return judge_by_bits(comparison) if _results(source) else judge_by_states(comparison)
+        if distance := comparison.difference(dict(enumerate(initial)), dict(enumerate(final))):
+            return Verdict("different", f"for some input state their bits or states differ, by {distance:.2g} or more")
+    except Undecidable as reason:
+        return Verdict("unknown", str(reason))
+    return Verdict("equal", "they give the same bits and the same state for every input state")
 
 
 def _layout(hints: Mapping[str, Any], key: str, count: int, required: bool) -> list[int] | None:
@@ -57,61 +64,59 @@ def _layout(hints: Mapping[str, Any], key: str, count: int, required: bool) -> l
     return None
 
 
-def _misfit(mapped: Circuit, judge: Judge) -> str | None:
-    """Gates are held to the platform's edges, and where they have its names, to the qubits they exist on."""
-    platform, seen = judge.platform, set()
-    for instruction in mapped.instructions:
-        action = action_of(instruction)
-        if isinstance(action, Barrier):
-            continue
-        operator, qubits = action.operator if isinstance(action, Gate) else action.basis, action.qubits
-        if (operator.label, qubits) in seen:
-            continue
-        seen.add((operator.label, qubits))
-        if name := (operator.label or "").strip().lower():
-            reason = obstacle(judge, name, qubits)
-        elif max(qubits) >= platform.qubit_count:
-            reason = f"qubit {max(qubits)} does not exist"
-        else:
-            # Reading has expanded the file's own gates, and a swap or a CZ may then run either way.
-            either_way = operator.name in ("swap", "cz") and platform.topology.adjacent(*qubits)
-            reason = (
-                None
-                if either_way or platform.topology.allows(qubits)
-                else f"there is no edge {'→'.join(map(str, qubits))}"
-            )
-        if reason:
-            return f"line {action.line} of the mapped circuit does not fit the platform: {reason}"
-    return None
+def _measurements(circuit: Circuit) -> list[Measure]:
+    return [action for action in map(action_of, circuit.instructions) if isinstance(action, Measure)]
 
 
-def _last_measurements(circuit: Circuit) -> dict[int, int]:
+def _scratch_bits(circuit: Circuit) -> set[int]:
+    return {bit for register, span in spans(circuit.bit_registers) if register.scratch for bit in span}
+
+
+def _results(circuit: Circuit) -> dict[int, int]:
     """The qubit that each result bit is last measured from."""
-    scratch = {bit for register, span in spans(circuit.bit_registers) if register.scratch for bit in span}
-    actions = map(action_of, circuit.instructions)
-    return {action.bit: action.qubit for action in actions if isinstance(action, Measure) and action.bit not in scratch}
+    scratch = _scratch_bits(circuit)
+    return {measure.bit: measure.qubit for measure in _measurements(circuit) if measure.bit not in scratch}
 
 
-def _match_bits(
-    source: Circuit, mapped: Circuit, renamed: Any, final: Sequence[int] | None
-) -> dict[int, int] | Verdict:
-    ours, theirs = _last_measurements(source), _last_measurements(mapped)
-    old_names, new_names = element_names(source.bit_registers), element_names(mapped.bit_registers)
-    numbers = {name: bit for bit, name in enumerate(new_names)}
+def _bit_numbers(circuit: Circuit) -> dict[str, int]:
+    """Each bit by every name that a report or a comment may give it."""
+    numbers = {name: bit for bit, name in enumerate(element_names(circuit.bit_registers))}
     numbers |= {name.removesuffix("[0]"): bit for name, bit in numbers.items()}
-    numbers |= {
-        element.replace("[0]", ""): bit
-        for bit, element in enumerate(element_names(mapped.qubit_registers))
-        if mapped.wires
-    }
+    if circuit.wires:
+        numbers |= {register.name: bit for bit, register in enumerate(circuit.qubit_registers)}
+    return numbers
+
+
+def _pair_bits(source: Circuit, mapped: Circuit, renamed: Any, final: Sequence[int] | None) -> list[BitPair] | None:
+    """Every bit that either circuit writes, with its counterpart. None if only the source has results."""
+    ours, theirs = _results(source), _results(mapped)
     if ours and not theirs:
-        return Verdict("different", "the mapped circuit measures nothing")
-    if isinstance(renamed, dict) and all(str(renamed.get(old_names[bit])) in numbers for bit in ours):
-        return {bit: numbers[renamed[old_names[bit]]] for bit in ours}
+        return None
+    names, numbers = element_names(source.bit_registers), _bit_numbers(mapped)
+    text = mapped.source.text if mapped.source else ""
+    exempt = {numbers[name] for name in bits_without_result(text) if name in numbers}
+    exempt |= {bit for name, bit in numbers.items() if name.startswith(RESET_OUTCOME) and bit >= source.bit_count}
     sizes, new_sizes = ([register.size for register in c.bit_registers] for c in (source, mapped))
-    tied = bool(mapped.bit_registers) and mapped.bit_registers[0].name == "b" and all(b == q for b, q in theirs.items())
-    if tied and final is not None and len(set(ours.values())) == len(ours):
-        return {bit: final[qubit] for bit, qubit in ours.items()}
-    if sizes == new_sizes[: len(sizes)]:
-        return {bit: bit for bit in ours}
-    return Verdict("unknown", "the classical registers differ, and nothing says which bit went where")
+    is_tied = bool(theirs) and mapped.bit_registers[0].name == "b" and all(b == q for b, q in theirs.items())
+    # Where results move, a bit may be left holding a copy, or a value that the source later overwrites.
+    may_be_stale = False
+    if isinstance(renamed, dict) and renamed and all(str(renamed.get(names[bit])) in numbers for bit in ours):
+        pairs = {bit: numbers[renamed[names[bit]]] for bit in ours}
+        result_names = {names[bit] for bit in ours}
+        exempt |= {numbers[str(new)] for old, new in renamed.items() if old not in result_names and str(new) in numbers}
+        has_resets = any(isinstance(action_of(instruction), Prep) for instruction in source.instructions)
+        may_be_stale = has_resets or len(_measurements(source)) > len(ours)
+    elif is_tied and final is not None and len(set(ours.values())) == len(ours):
+        pairs = {bit: final[qubit] for bit, qubit in ours.items()}
+    elif not ours or sizes == new_sizes[: len(sizes)]:
+        pairs = {bit: bit for bit in ours}
+        exempt |= _scratch_bits(source) if sizes == new_sizes[: len(sizes)] else set()
+    else:
+        raise Undecidable("the classical registers differ, and nothing says which bit went where")
+    others = sorted(theirs.keys() - pairs.values() - exempt)
+    if others and may_be_stale:
+        if _LAYOUT_REMARK.search(text) or _BIT_REMARK.search(text):
+            raise Undecidable("the mapped circuit writes further bits, and nothing says whether they are results")
+        # Another tool has dropped the comments, and the report's list of results is all there is.
+        others = []
+    return [*pairs.items(), *((None, bit) for bit in others)]

@@ -69,6 +69,7 @@ def command(
         mapped = map_circuit(
             source, device, gate_file, layout=layout, seed=seed, effort=effort, router=router,
             router_options=router_options, mismatches="file" if trust_gates else "avoid", progress=progress,
+            format=to,
         )  # fmt: skip
         written = write_circuit(mapped.circuit, to)
     tell(mapped.diagnostics + written.diagnostics)

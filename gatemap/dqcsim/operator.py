@@ -97,15 +97,15 @@ class MapOperator(Plugin):
         self.flush()
         self.log(
             "info",
-            "summary: " + ", ".join(f"{count} {name.replace('_', ' ')}" for name, count in self.summary().items()),
+            "summary: " + ", ".join(f"{count:.12g} {name.replace('_', ' ')}" for name, count in self.summary().items()),
         )
         if self.foreign:
             self.foreign.close()
 
-    def summary(self) -> dict[str, int]:
+    def summary(self) -> dict[str, float]:
         tally = self.tally
         figures = {"gates_in": self.queue.received, "gates_out": tally.gates, "two_qubit_gates": tally.two_qubit_gates}
-        return figures | {"swaps": self.swaps, "depth": tally.depth}
+        return {**figures, "swaps": self.swaps, "depth": tally.depth, "error_bound": self.mapper.error_bound}
 
     def bound_queue(self) -> None:
         if len(self.queue) >= LONGEST_QUEUE:
@@ -125,6 +125,7 @@ class MapOperator(Plugin):
                 found = problem.diagnostics[0]
                 raise error(found.code, f"gate {found.line} of the stream: {found.message}", found.hint) from None
             instructions, self.slots.layout = block.draft.instructions, block.draft.homes
+            self.tell(block.diagnostics)
             self.swaps += block.routed.swaps
             self.tally.add(instructions)
         return _Delivery(self, measured).send(instructions, markers)

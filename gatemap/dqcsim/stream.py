@@ -11,7 +11,7 @@ from gatemap.diagnostics import error, plural
 from gatemap.dqcsim.messages import StreamGate
 from gatemap.gatefile.entry import MatrixGate
 from gatemap.gatefile.gatefile import GateFile
-from gatemap.gates.matrices import nearest_unitary
+from gatemap.gates.matrices import EXACT, distance, equivalent, multiply_out, nearest_unitary
 from gatemap.gates.naming import Kind
 from gatemap.gates.operator import Operator, Step
 from gatemap.gates.recognition import canonical
@@ -134,6 +134,15 @@ class Queue:
             return Operator(matrix=nearest_unitary(matrix)), operands
         kind: Kind = "measure" if gate.kind == "measure" else "prep" if gate.kind == "prep" else "unitary"
         named = self._gates.detect(MatrixGate(kind, operands[controls:], operands[:controls], matrix))
-        if named is None:
-            return canonical(Operator(None, (), controls, matrix=nearest_unitary(matrix))), operands
-        return canonical(self._gates[named.name].operator(named.parameters)), named.qubits
+        own = Operator(None, (), controls, matrix=nearest_unitary(matrix))
+        if named is not None:
+            # Detection allows for rounding, which is the mapper's to do, and the proof's to add up.
+            entry = self._gates[named.name].operator(named.parameters)
+            if (entry.controls, named.qubits) == (controls, operands):
+                if kind == "unitary" and distance(entry.matrix, own.matrix, ignore_phase=not controls) <= EXACT:
+                    return canonical(entry), operands
+            elif kind == "unitary" and len(operands) <= 3:
+                whole = multiply_out([(entry.matrix, named.qubits)], len(operands))
+                if equivalent(whole, own.full_matrix, EXACT):
+                    return canonical(entry), named.qubits
+        return canonical(own), operands

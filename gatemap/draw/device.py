@@ -88,17 +88,16 @@ def device_text(topology: Topology) -> str:
     head = plural(topology.qubit_count, "qubit")
     if topology.edges is None:
         cores = f" in {topology.cores} cores of {topology.core_size}, each" if topology.cores > 1 else ","
-        links = (
-            "" if topology.is_complete else f"; the first {topology.comm_qubits} of each core link to the other cores"
-        )
+        ports = "all" if topology.links_cores(topology.core_size - 1) else f"the first {topology.comm_qubits}"
+        links = "" if topology.is_complete else f"; {ports} of each core can teleport to the other cores"
         return f"{head}{cores} fully connected{links}\n"
     lines = [f"{head}, {plural(len(topology.edges), 'directed edge')}", *_grid_lines(topology)]
     for qubit in range(topology.qubit_count):
         arrows = (
             "↔"
-            if topology.allows((qubit, n)) == topology.allows((n, qubit))
+            if topology.has_edge(qubit, n) == topology.has_edge(n, qubit)
             else "→"
-            if topology.allows((qubit, n))
+            if topology.has_edge(qubit, n)
             else "←"
             for n in topology.neighbours(qubit)
         )

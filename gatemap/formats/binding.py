@@ -3,10 +3,10 @@
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from gatemap.diagnostics import did_you_mean, error, quote
+from gatemap.diagnostics import GatemapError, did_you_mean, error, quote
 from gatemap.formats.options import ReadOptions
-from gatemap.gates.naming import Kind, is_move, non_gate
-from gatemap.gates.operator import Operator
+from gatemap.gates.naming import Kind, is_move, is_teleport, non_gate
+from gatemap.gates.operator import SWAP, Operator, standard
 
 if TYPE_CHECKING:
     from gatemap.platform.judge import Judge
@@ -38,6 +38,17 @@ class Names:
         name = self.canonical(name)
         return name in (self.gates or ()) or name in (self.platform.names if self.platform else ())
 
+    def platform_gate(self, name: str, width: int, parameters: tuple[float, ...]) -> Operator | None:
+        """The platform's one gate of this name and these operands, if it has one."""
+        if self.platform is None or self.canonical(name) not in self.platform.names:
+            return None
+        try:
+            bound = self.resolve(name, tuple(range(width)), parameters) or []
+        except GatemapError:
+            return None
+        is_one_gate = len(bound) == 1 and bound[0][0] == "unitary" and bound[0][2] == tuple(range(width))
+        return bound[0][1] if is_one_gate else None
+
     def resolve(self, name: str, qubits: tuple[int, ...], parameters: tuple[float, ...]) -> Bound | None:
         """What the call does, or None if nothing says. Its errors have no position."""
         from gatemap.platform.effects import Unjudgeable
@@ -47,6 +58,8 @@ class Names:
         try:
             if claim := judge.claim(name, qubits, parameters):
                 return [claim]
+            if (transport := _transport(name, qubits)) is not None and not parameters:
+                return transport
             own = (r for r in judge.platform.rules_by_name.get(name, ()) if r.fixed_qubits in (None, qubits))
             rule = judge.platform.rule_on(name, qubits) or next(own, None)
             if rule is None or parameters or rule.parameters or len(rule.operands) != len(qubits):
@@ -74,3 +87,13 @@ class Names:
             f"unknown gate {quote(name)}",
             did_you_mean(name, [*known, *(self.gates or ())], remedy),
         )
+
+
+def _transport(name: str, qubits: tuple[int, ...]) -> Bound | None:
+    """A teleport between cores, or one of the three steps into which OpenQL's platforms divide it."""
+    if name in ("preswap", "postswap", "premove", "postmove") and len(qubits) == 1:
+        return []
+    if (is_teleport(name) or name in ("teleportswap", "teleportmove")) and len(qubits) == 2:
+        # Two CNOTs are a swap exactly when the second qubit is |0>, as it must be for a move.
+        return [("unitary", (standard("dcx") if is_move(name) else SWAP).labelled(name), qubits)]
+    return None

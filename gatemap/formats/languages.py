@@ -3,16 +3,20 @@
 import re
 from collections.abc import Callable
 from importlib import import_module
-from typing import NamedTuple, cast
+from typing import TYPE_CHECKING, NamedTuple, cast
 
-from gatemap.circuit import Circuit
+from gatemap.circuit import Action, Circuit
 from gatemap.diagnostics import did_you_mean, error, quote
+from gatemap.formats.native import NativeCircuit
 from gatemap.formats.options import ReadOptions, Written
 from gatemap.source import Source, require_content
 
+if TYPE_CHECKING:
+    from gatemap.platform.judge import Judge
+
 
 class Language(NamedTuple):
-    """The modules, under `gatemap.formats`, that have its `read_<name>` and `write_<name>`."""
+    """The modules, under `gatemap.formats`, that have its `read_<name>`, and its `write_<name>` and `lacks_<name>`."""
 
     reader: str
     writer: str
@@ -82,5 +86,16 @@ def read(source: Source, options: ReadOptions, language: str | None = None) -> C
     return cast(Callable[[Source, ReadOptions], Circuit], _function("read", language))(source, options)
 
 
+def lacks(language: str) -> Callable[["Judge", Action], str | None]:
+    """Tells why the language cannot write one of a platform's instructions as it is, or gives None if it can."""
+    return cast(Callable[["Judge", Action], str | None], _function("lacks", language))
+
+
 def write(circuit: Circuit, language: str) -> Written:
+    if isinstance(circuit, NativeCircuit):
+        why_not = lacks(language)
+        for action in circuit.distinct_actions():
+            if reason := why_not(circuit.judge, action):
+                hint = "choose another format or layout; in Python, give map_circuit the format, to avoid such gates"
+                raise circuit.error(action.line, "inexpressible", reason, hint)
     return cast(Callable[[Circuit], Written], _function("write", language))(circuit)

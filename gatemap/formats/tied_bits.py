@@ -1,8 +1,6 @@
 """Languages in which a measurement's result stays with its qubit."""
 
-from collections.abc import Sequence
-
-from gatemap.circuit import Circuit, Conditional, Instruction, Measure, action_of, element_names
+from gatemap.circuit import Circuit, Conditional, Instruction, Measure, Prep, action_of, element_names, spans
 
 
 class Holders:
@@ -11,38 +9,44 @@ class Holders:
     def __init__(self) -> None:
         self.qubit_of: dict[int, int] = {}
         self._bit_on: dict[int, int] = {}
-        self.lost: set[int] = set()
+        # Each bit whose value is gone, with the instruction that overwrote it.
+        self.overwritten: dict[int, Instruction] = {}
+
+    def clear(self, readout: Measure | Prep) -> None:
+        displaced = self._bit_on.get(readout.qubit)
+        if displaced is not None and self.qubit_of.get(displaced) == readout.qubit:
+            del self.qubit_of[displaced]
+            self.overwritten[displaced] = readout
 
     def record(self, measure: Measure) -> None:
-        displaced = self._bit_on.get(measure.qubit)
-        if displaced is not None and self.qubit_of.get(displaced) == measure.qubit:
-            del self.qubit_of[displaced]
-            self.lost.add(displaced)
-        self.lost.discard(measure.bit)
+        self.clear(measure)
+        self.overwritten.pop(measure.bit, None)
         self.qubit_of[measure.bit] = measure.qubit
         self._bit_on[measure.qubit] = measure.bit
 
     def keeps_old_value(self, measure: Measure) -> bool:
         """Whether the qubit's bit already has the value of the measurement's bit."""
-        untouched = measure.qubit not in self._bit_on and measure.bit not in {*self.qubit_of, *self.lost}
-        return untouched or self.qubit_of.get(measure.bit) == measure.qubit
+        is_new = measure.bit not in self.qubit_of and measure.bit not in self.overwritten
+        return (is_new and measure.qubit not in self._bit_on) or self.qubit_of.get(measure.bit) == measure.qubit
 
 
-def first_loss(instructions: Sequence[Instruction]) -> Instruction | None:
-    """The first instruction at which tying bits to qubits would lose a result, if there is one."""
+def lost_results(circuit: Circuit, preps_clear: bool) -> dict[int, Instruction]:
+    """Each bit that would be lost while it is needed if results stayed with their qubits, and what would lose it."""
     holders = Holders()
-    losers: dict[int, Instruction] = {}
-    for instruction in instructions:
+    lost: dict[int, Instruction] = {}
+    for instruction in circuit.instructions:
         action = action_of(instruction)
         if isinstance(instruction, Conditional):
-            if holders.lost.intersection(instruction.condition.bits):
-                return instruction
+            for bit in holders.overwritten.keys() & instruction.condition.bits:
+                lost.setdefault(bit, holders.overwritten[bit])
             if isinstance(action, Measure) and not holders.keeps_old_value(action):
-                return instruction
+                lost.setdefault(action.bit, instruction)
         if isinstance(action, Measure):
             holders.record(action)
-            losers = {bit: losers.get(bit, instruction) for bit in holders.lost}
-    return next(iter(losers.values()), None)
+        elif isinstance(action, Prep) and preps_clear:
+            holders.clear(action)
+    scratch = {bit for register, span in spans(circuit.bit_registers) if register.scratch for bit in span}
+    return {bit: cause for bit, cause in holders.overwritten.items() if bit not in scratch} | lost
 
 
 def describe_places(circuit: Circuit, places: dict[int, str]) -> tuple[dict[str, str], list[str]]:

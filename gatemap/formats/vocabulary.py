@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from gatemap import limits
 from gatemap.circuit import Circuit, Gate, Instruction, Measure, Prep, action_of, condition_of, under
 from gatemap.diagnostics import GatemapError, quote
+from gatemap.formats.native import is_native
 from gatemap.gates.matrices import Matrix, euler_angles, phase_between
 from gatemap.gates.operator import BASES, Z_BASIS, Operator, Step, standard
 from gatemap.gates.recognition import basis_name, recognise
@@ -103,7 +104,7 @@ class Vocabulary:
         if not isinstance(action, Measure | Prep) or action.basis is Z_BASIS:
             return [instruction]
         condition, name = condition_of(instruction), basis_name(action.basis.matrix)
-        if self._accepts(action.basis) and action.basis.label in circuit.native_names and len(self._bases) > 1:
+        if is_native(circuit, action.basis) and len(self._bases) > 1:
             return [instruction]
         if name and name in self._bases:
             return [under(condition, action._replace(basis=BASES[name]))]

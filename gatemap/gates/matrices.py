@@ -11,8 +11,10 @@ Matrix = NDArray[np.complex128]
 
 # The Frobenius distance at which two gates count as the same, as in DQCsim.
 TOLERANCE = 1e-6
-# What a rewrite may round away: enough for angles printed to eight digits, and well within TOLERANCE.
+# What the mapper may round away in one rewrite: enough for angles printed to eight digits.
 ROUNDING = 1e-7
+# What floating-point arithmetic leaves of zero.
+EXACT = 1e-13
 
 
 def matrix_of(*rows: Sequence[complex]) -> Matrix:
@@ -63,9 +65,13 @@ def equivalent(a: Matrix, b: Matrix, tolerance: float = TOLERANCE) -> bool:
     return distance(a, b, ignore_phase=True) <= tolerance
 
 
-def same_basis(a: Matrix, b: Matrix) -> bool:
-    """Whether each column is equal up to a phase of its own."""
-    return math.hypot(*(distance(a[:, i], b[:, i], ignore_phase=True) for i in (0, 1))) <= TOLERANCE
+def basis_distance(a: Matrix, b: Matrix) -> float:
+    """The distance when each column may have a phase of its own."""
+    return math.hypot(*(distance(a[:, i], b[:, i], ignore_phase=True) for i in (0, 1)))
+
+
+def same_basis(a: Matrix, b: Matrix, tolerance: float = TOLERANCE) -> bool:
+    return basis_distance(a, b) <= tolerance
 
 
 def nearest_unitary(matrix: Matrix) -> Matrix:
@@ -85,7 +91,9 @@ def with_controls(matrix: Matrix, controls: int) -> Matrix:
     return full
 
 
-def strip_controls(matrix: Matrix, ignore_phase: bool) -> tuple[list[int], list[int], Matrix]:
+def strip_controls(
+    matrix: Matrix, ignore_phase: bool, rounding: float = ROUNDING
+) -> tuple[list[int], list[int], Matrix]:
     """Which qubits of a matrix are controls, which are targets, and the submatrix on the targets."""
     targets = list(range(qubit_count(matrix)))
     controls: list[int] = []
@@ -95,7 +103,7 @@ def strip_controls(matrix: Matrix, ignore_phase: bool) -> tuple[list[int], list[
         if len(targets) == 1:
             break
         is_set = (np.arange(len(reduced)) >> (len(targets) - 1 - targets.index(qubit)) & 1).astype(bool)
-        if equal(reduced[~is_set], identity(len(targets))[~is_set], ROUNDING):
+        if equal(reduced[~is_set], identity(len(targets))[~is_set], rounding):
             reduced = reduced[np.ix_(is_set, is_set)]
             targets.remove(qubit)
             controls.append(qubit)

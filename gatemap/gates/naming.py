@@ -118,6 +118,11 @@ def is_move(name: str) -> bool:
     return bool(_MOVE.fullmatch(_stem(name)))
 
 
+def is_teleport(name: str) -> bool:
+    """Whether the gate is OpenQL's swap or move between cores."""
+    return _stem(name) in ("tswap", "tmove")
+
+
 class NonGate(NamedTuple):
     what: str
     keeps_state: bool

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from gatemap.gates.bloch import PAULIS
-from gatemap.gates.matrices import ROUNDING, Matrix, identity, tensor
+from gatemap.gates.matrices import EXACT, ROUNDING, Matrix, identity, tensor
 from gatemap.gates.operator import CX, SWAP, Operator, Step
 from gatemap.synthesis.two_qubit import Coordinates, cnot_count, coordinates, split_local
 
@@ -38,7 +38,8 @@ class Block(Operator):
 class Blocks:
     """Makes blocks and answers questions about operators, remembering both: circuits repeat themselves."""
 
-    def __init__(self) -> None:
+    def __init__(self, rounding: float = ROUNDING) -> None:
+        self.rounding = rounding
         self._blocks: dict[tuple[Step, ...], Block] = {}
         self._embedded: dict[Step, Matrix] = {}
         self._axes: dict[Operator, tuple[int, ...]] = {}
@@ -76,7 +77,7 @@ class Blocks:
                 misses = (
                     abs(_COMMUTATORS[width].dot(operator.full_matrix.reshape(-1))).reshape(width, 3, -1).max(axis=2)
                 )
-                axes = tuple(row.index(True) + 1 if sum(row) == 1 else 0 for row in (misses < 1e-9).tolist())
+                axes = tuple(row.index(True) + 1 if sum(row) == 1 else 0 for row in (misses < 10 * EXACT).tolist())
             self._axes[operator] = axes
         return axes
 
@@ -84,19 +85,22 @@ class Blocks:
         """The fewest CNOTs for a two-qubit operator, alone and with a swap after it."""
         if (costs := self._costs.get(operator)) is None:
             point = operator.point if isinstance(operator, Block) else coordinates(operator.full_matrix)
-            costs = self._costs[operator] = (cnot_count(point), cnot_count(point, then_swap=True))
+            costs = (cnot_count(point, False, self.rounding), cnot_count(point, True, self.rounding))
+            self._costs[operator] = costs
         return costs
 
     def simplest(self, operator: Operator) -> list[Step]:
         """The operator itself, or what is left of it if it does not entangle: at most a gate on each qubit."""
         if operator.width == 1:
-            return [] if is_identity(operator) else [(operator, (0,))]
+            return [] if self.is_identity(operator) else [(operator, (0,))]
         if operator not in self._factors:
-            self._factors[operator] = None if self.costs(operator)[0] else split_local(operator.full_matrix)
+            entangles = self.costs(operator)[0] > 0
+            self._factors[operator] = None if entangles else split_local(operator.full_matrix, self.rounding)
         factors = self._factors[operator]
-        return [(operator, (0, 1))] if factors is None else [step for step in factors if not is_identity(step[0])]
+        if factors is None:
+            return [(operator, (0, 1))]
+        return [step for step in factors if not self.is_identity(step[0])]
 
-
-def is_identity(operator: Operator) -> bool:
-    (a, b), (_, d) = operator.matrix.tolist()
-    return bool(abs(b) < ROUNDING / 2 and abs(a - d) < ROUNDING)
+    def is_identity(self, operator: Operator) -> bool:
+        (a, b), (_, d) = operator.matrix.tolist()
+        return bool(abs(b) < self.rounding / 2 and abs(a - d) < self.rounding)

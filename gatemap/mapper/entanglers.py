@@ -62,13 +62,13 @@ def cnot_recipes(links: Sequence[Link]) -> Iterator[list[list[Step]]]:
         yield [recipe for gate in gates for recipe in _as_cnot([gate] * count)]
 
 
-def direct_recipes(links: Sequence[Link], matrix: Matrix, point: Coordinates) -> Iterator[list[Step]]:
+def direct_recipes(links: Sequence[Link], matrix: Matrix, point: Coordinates, rounding: float) -> Iterator[list[Step]]:
     """Ways to make a block from one native gate, or from one applied twice."""
     for repeats in (1, 2):
         for entry, places in links:
-            if entry.parameters and (repeats > 1 or abs(point[1]) > ROUNDING):
+            if entry.parameters and (repeats > 1 or abs(point[1]) > rounding):
                 continue
             for angle in (4 * abs(point[0]), -4 * abs(point[0]))[: 1 + bool(entry.parameters)]:
                 gate = _instance(entry, angle)
-                if gate and (steps := dress([(gate, places)] * repeats, matrix)):
+                if gate and (steps := dress([(gate, places)] * repeats, matrix, rounding)):
                     yield steps

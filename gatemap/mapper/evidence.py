@@ -9,6 +9,10 @@ from typing import NamedTuple
 from gatemap.circuit import Gate, Instruction
 from gatemap.gates.operator import Operator, Step
 
+# In operator norm, over a whole circuit or stream: the most that the mapper may round away to save gates,
+# and the most that a discrete gate set may force it to.
+CHOSEN_ERROR, LARGEST_ERROR = 1e-5, 1e-3
+
 Rules = Mapping[Operator, Sequence[Step]]
 
 

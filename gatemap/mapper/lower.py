@@ -14,11 +14,12 @@ from gatemap.circuit import (
     condition_of,
     under,
 )
-from gatemap.gates.matrices import dagger, equivalent, same_basis
+from gatemap.gates.matrices import dagger
 from gatemap.gates.operator import CX, SWAP, Operator, standard
 from gatemap.gates.recognition import canonical, recognise
 from gatemap.mapper.draft import Draft, gate_in, in_place_of
-from gatemap.mapper.target import Target
+from gatemap.mapper.refusals import refusal
+from gatemap.mapper.target import Target, serves
 from gatemap.mapper.toffoli import is_toffoli
 from gatemap.synthesis.bases import in_basis
 from gatemap.synthesis.controlled import borrowing_steps
@@ -32,7 +33,7 @@ class Lowering:
     def __init__(self, target: Target) -> None:
         self.target = target
         self.is_continuous = all(site.gates.is_universal for site in target.sites)
-        self.expander = Expander(self._is_low)
+        self.expander = Expander(self._is_low, target.rounding)
         self._readouts = {
             kind: [basis for site in target.sites for basis in site.readouts[kind]] for kind in ("measure", "prep")
         }
@@ -77,14 +78,14 @@ class Lowering:
 
     def _readout(self, instruction: Instruction, action: Measure | Prep, circuit: Circuit) -> list[Instruction] | None:
         offered = self._readouts["measure" if isinstance(action, Measure) else "prep"]
-        if any(serves(basis, action) for basis in offered):
+        if any(serves(basis, action, self.target.rounding) for basis in offered):
             return None
         if offered:
             return in_basis(instruction, offered[0])
         if not self._readouts["measure"]:
             what = "a measurement" if isinstance(action, Measure) else "a reset"
             message = f"the platform cannot express {what}: it has no usable measure instruction"
-            raise circuit.error(action.line, "inexpressible", message, "add one to the platform and the gate file")
+            raise refusal(self.target, circuit, action, message)
         # Measure into a scratch bit, turn outcome 1 into outcome 0, and that into the state wanted.
         basis, condition, scratch = self._readouts["measure"][0], condition_of(instruction), circuit.bit_count
         flip = recognise(basis.matrix @ standard("x").matrix @ dagger(basis.matrix))
@@ -94,12 +95,3 @@ class Lowering:
             Conditional((condition or ALWAYS) & Condition.equals([scratch], 1), Gate(flip, action.qubits, action.line)),
             under(condition, Gate(turn, action.qubits, action.line)),
         ]
-
-
-def serves(basis: Operator, action: Measure | Prep) -> bool:
-    """Whether measuring or preparing in `basis` is the same as the action."""
-    if basis.type and basis.type is action.basis.type and not basis.parameters:
-        return True
-    if isinstance(action, Measure):
-        return same_basis(basis.matrix, action.basis.matrix)
-    return equivalent(basis.matrix[:, 0], action.basis.matrix[:, 0])

@@ -2,11 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Any, Literal
 
-from gatemap.circuit import Circuit, Gate, Instruction, Measure, NativeName, Register, action_of, unused_name
+from gatemap.circuit import RESET_OUTCOME, Circuit, Gate, Instruction, Measure, Register, action_of, spans, unused_name
 from gatemap.diagnostics import Diagnostic, GatemapError, error, plural, quote
+from gatemap.formats import languages
+from gatemap.formats.native import NativeCircuit
+from gatemap.gatefile.entry import Entry
 from gatemap.gatefile.gatefile import GateFile
 from gatemap.gatefile.names import entry_by_name, name_mismatch
 from gatemap.gates.operator import SWAP
@@ -47,6 +51,7 @@ class MappedCircuit:
             "two_qubit_gates": tally.two_qubit_gates,
             "depth": tally.depth,
             "duration_ns": tally.duration,
+            "error_bound": self._block.error_bound,
             "verified": self.verified,
         }
 
@@ -70,33 +75,32 @@ class MappedCircuit:
             else:
                 stretch.append(instruction)
         flush()
-        return Circuit(
-            self.circuit.qubit_registers,
-            self.circuit.bit_registers,
-            instructions,
-            physical=True,
-            native_names=self.circuit.native_names,
-        )
+        return replace(self.circuit, instructions=instructions, source=None)
 
 
 def prepare_target(
-    platform: Platform, gates: GateFile | None, mismatches: Mismatches
+    platform: Platform, gates: GateFile | None, mismatches: Mismatches, format: str | None = None
 ) -> tuple[Target, list[Diagnostic]]:
     """The target, with a warning for each entry and rule that is not taken as it stands."""
     warnings: list[Diagnostic] = []
     if gates is None:
         gates = derive_gates(platform)
+        omissions = {
+            finding.gate or "": f"in the derived gate file, {finding.message}" for finding in gates.diagnostics
+        }
     else:
-        entries = []
+        entries, omissions = [], {}
         for entry in gates.values():
             warning = name_mismatch(gates, entry)
-            warnings += [warning] if warning else []
-            usable = (
-                entry if not warning or mismatches == "file" else entry_by_name(entry) if mismatches == "name" else None
-            )
+            usable: Entry | None = entry
+            if warning:
+                warnings.append(warning)
+                omissions[entry.name.strip().lower()] = f"{warning.message}, so it is not used"
+                usable = {"file": entry, "name": entry_by_name(entry)}.get(mismatches)
             entries += [usable] if usable else []
         gates = GateFile(entries, gates.source)
-    target = Target(platform, gates)
+    target = Target(platform, gates, languages.lacks(format) if format else None)
+    target.omissions = omissions
     return target, warnings + wrong_rules(target.judge)
 
 
@@ -112,15 +116,21 @@ def map_circuit(
     router_options: Mapping[str, str] | None = None,
     mismatches: Mismatches = "avoid",
     progress: Progress | None = None,
+    format: str | None = None,
 ) -> MappedCircuit:
-    """Lower, place, route and prove. Without `gates`, the gate file is derived from the platform."""
+    """Lower, place, route and prove. Without `gates`, the gate file is derived from the platform.
+
+    With `format`, only those of the platform's gates are used that this language can write.
+    """
     effort = default_effort() if effort is None else effort
     if effort not in range(len(EFFORTS)) or router not in ("gatemap", "openql"):
         raise error("option", f'the effort is 0 to {len(EFFORTS) - 1}, and the router "gatemap" or "openql"')
     circuit.require_matrices()
     count = circuit.qubit_count
     layout = _checked_layout(circuit, platform, range(count) if layout is None and circuit.physical else layout)
-    target, warnings = prepare_target(platform, gates, mismatches)
+    # A simulator with a fixed set of gates reads one language only.
+    format = format or ("cqasm1" if platform.back_end.gates else None)
+    target, warnings = prepare_target(platform, gates, mismatches, format)
     with ExitStack() as stack:
         foreign = None
         if router == "openql":
@@ -131,46 +141,55 @@ def map_circuit(
         # A gate on all of the circuit's qubits can still borrow a spare one of the device.
         full = (g for g in map(gate_in, circuit.instructions) if g and len(g.qubits) == count)
         borrows = count < platform.qubit_count and any(mapper.lowering.wants_to_borrow(g.operator) for g in full)
-        if borrows and layout is not None:
+        while layout is not None and len(layout) < count + borrows:
             near = (q for place in layout for q in platform.topology.neighbours(place))
-            layout = [*layout, next(q for q in (*near, *range(count + 1)) if q not in layout)]
+            layout = [*layout, next(q for q in chain(near, range(count + 1)) if q not in layout)]
         try:
             block = mapper.map_block(circuit, count + borrows, layout)
         except GatemapError as problem:
             raise GatemapError(*warnings, *problem.diagnostics) from None
-    mapped = _as_circuit(block.draft.instructions, circuit, target)
     initial, final = block.routed.initial_layout[:count], block.draft.homes[:count]
-    mapped.remarks = [
-        f"{when} layout: {','.join(map(str, at))}" for when, at in (("initial", initial), ("final", final))
-    ]
-    return MappedCircuit(mapped, initial, final, block.verified, warnings, block, mapper)
+    mapped = NativeCircuit(
+        [Register("q", platform.qubit_count)],
+        _bit_registers(block.draft.instructions, circuit),
+        block.draft.instructions,
+        source=circuit.source,
+        physical=True,
+        judge=target.judge,
+        initial_layout=initial,
+        final_layout=final,
+    )
+    return MappedCircuit(mapped, initial, final, True, [*warnings, *block.diagnostics], block, mapper)
 
 
 def _checked_layout(circuit: Circuit, platform: Platform, layout: Sequence[int] | None) -> list[int] | None:
+    """A layout may leave out a scratch qubit, which the user never declared."""
     count, available = circuit.qubit_count, platform.qubit_count
-    if count > available:
-        message = f"the circuit has {plural(count, 'qubit')}, and the platform only {available}"
+    declared = sum(register.size for register in circuit.qubit_registers if not register.scratch)
+    if declared > available:
+        message = f"the circuit has {plural(declared, 'qubit')}, and the platform only {available}"
         raise circuit.error(0, "too-many-qubits", message, "use a larger platform")
+    scratch = [qubit for register, span in spans(circuit.qubit_registers) if register.scratch for qubit in span]
+    if count > available:
+        line = next((item.line for item in circuit.instructions if scratch[0] in item.qubits), 0)
+        message = (
+            f"the circuit has {plural(declared, 'qubit')} and needs a scratch qubit to keep a classical value here,"
+            f" and the platform has only {available}"
+        )
+        hint = "use a larger platform, or set bits only by measuring, and not inside a condition that tests them"
+        raise circuit.error(line, "too-many-qubits", message, hint)
     if layout is None:
         return None
-    if len(layout) != count or len(set(layout)) != count or not all(0 <= qubit < available for qubit in layout):
-        message = f"the layout {quote(','.join(map(str, layout)))} does not fit a circuit of {plural(count, 'qubit')}"
-        raise circuit.error(0, "layout", message, f"give {count} different qubits from 0 to {available - 1}")
+    lengths = (count, declared) if scratch[:1] == [declared] else (count,)
+    if len(layout) not in lengths or len(set(layout)) < len(layout) or not all(0 <= q < available for q in layout):
+        size = plural(declared, "qubit") + (" and a scratch qubit" if scratch else "")
+        message = f"the layout {quote(','.join(map(str, layout)))} does not fit a circuit of {size}"
+        raise circuit.error(0, "layout", message, f"give {lengths[-1]} different qubits from 0 to {available - 1}")
     return list(layout)
 
 
-def _as_circuit(instructions: list[Instruction], source: Circuit, target: Target) -> Circuit:
-    bits, platform, bit_count = list(source.bit_registers), target.platform, source.bit_count
+def _bit_registers(instructions: list[Instruction], source: Circuit) -> list[Register]:
+    bits, bit_count = list(source.bit_registers), source.bit_count
     if any(isinstance(action := action_of(item), Measure) and action.bit >= bit_count for item in instructions):
-        bits.append(Register(unused_name("reset_outcome", [register.name for register in bits]), 1, scratch=True))
-    names = {}
-    for entry in target.gates.values():
-        variants = list(platform.variants(entry.name.strip().lower()))
-        signatures = [variant.signature for variant in variants]
-        names[entry.name] = NativeName(
-            variants[0].cqasm_name if variants else entry.name.strip().lower(),
-            any(signature is None or signature.bits for signature in signatures),
-            all(signature is None or signature.parameters_last for signature in signatures),
-        )
-    qubits = [Register("q", platform.qubit_count)]
-    return Circuit(qubits, bits, instructions, source=source.source, physical=True, native_names=names)
+        bits.append(Register(unused_name(RESET_OUTCOME, [register.name for register in bits]), 1, scratch=True))
+    return bits

@@ -7,9 +7,9 @@ from gatemap.gates.operator import CX, SWAP, Operator, Step
 from gatemap.mapper.blocks import Block, Blocks
 from gatemap.mapper.draft import Draft
 from gatemap.mapper.entanglers import direct_recipes
-from gatemap.mapper.lower import serves
 from gatemap.mapper.simplify import merge_commuting, merge_neighbours
-from gatemap.mapper.target import Coupling, Site, Target
+from gatemap.mapper.target import Coupling, Site, Target, serves
+from gatemap.platform.teleports import Teleport
 from gatemap.synthesis.two_qubit import two_qubit_steps
 
 
@@ -20,15 +20,16 @@ class Lacking(Exception):
         self.instruction = instruction
 
 
-def on_site(instruction: Instruction, site: Site) -> list[Instruction] | None:
+def on_site(instruction: Instruction, site: Site, rounded: bool = False) -> list[Instruction] | None:
     """A one-qubit instruction in the site's own gates, or None."""
     action = action_of(instruction)
     if isinstance(action, Gate):
-        gates, condition = site.make(action.operator), condition_of(instruction)
+        gates = site.make_rounded(action.operator) if rounded else site.make(action.operator)
+        condition = condition_of(instruction)
         return None if gates is None else [under(condition, Gate(op, action.qubits, action.line)) for op in gates]
     assert not isinstance(action, Barrier)
     offered = site.readouts["measure" if isinstance(action, Measure) else "prep"]
-    basis = next((basis for basis in offered if serves(basis, action)), None)
+    basis = next((basis for basis in offered if serves(basis, action, site.rounding)), None)
     return [under(condition_of(instruction), action._replace(basis=basis))] if basis else None
 
 
@@ -78,6 +79,8 @@ class Translator:
         self.target = target
         self.blocks = blocks
         self._recipes: dict[tuple[Operator, Coupling | Site | None], list[Step]] = {}
+        # The first gate that a discrete gate set has forced to be rounded.
+        self.rounded: Gate | None = None
 
     def translate(self, draft: Draft, merges: bool = True) -> None:
         draft.expand(self._wide if merges else self._wide_or_swap)
@@ -93,7 +96,7 @@ class Translator:
 
     def _wide(self, gate: Gate) -> list[Step] | None:
         operator, qubits, _ = gate
-        if len(qubits) == 1 or operator.is_opaque:
+        if len(qubits) == 1 or operator.is_opaque or type(operator) is Teleport:
             return None
         coupling = self.target.coupling(*qubits) if len(qubits) == 2 else None
         if (steps := self._recipes.get((operator, coupling))) is None:
@@ -122,10 +125,10 @@ class Translator:
         is_easy = all(site.gates.is_universal for site in forth.sites)
         options = [native(own)]
         if _pairs(own) > fewest or not (is_easy or forth.length(own) is not None):
-            options.insert(0, native(two_qubit_steps(operator.full_matrix)))
+            options.insert(0, native(two_qubit_steps(operator.full_matrix, self.blocks.rounding)))
         if fewest > 1 and forth.shortcuts:
             block = operator if isinstance(operator, Block) else self.blocks.fuse(((operator, (0, 1)),), 2)
-            direct = direct_recipes(forth.shortcuts, block.matrix, block.point)
+            direct = direct_recipes(forth.shortcuts, block.matrix, block.point, self.blocks.rounding)
             options.append(next((steps for steps in direct if is_easy or forth.length(steps) is not None), None))
         usable = [steps for steps in options if steps is not None and (is_easy or forth.length(steps) is not None)]
         # If nothing is usable yet, the one-qubit gates may still cancel against their neighbours.
@@ -138,6 +141,8 @@ class Translator:
         site = self.target.site(qubits[0])
         if (steps := self._recipes.get((operator, site))) is None:
             if (made := site.make(operator)) is None:
+                made, self.rounded = site.make_rounded(operator), self.rounded or gate
+            if made is None:
                 raise Lacking(gate)
             steps = self._recipes[operator, site] = [(part, (0,)) for part in made]
         return steps

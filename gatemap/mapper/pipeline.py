@@ -4,23 +4,26 @@ from collections.abc import Sequence
 from random import Random
 from typing import NamedTuple
 
-from gatemap.circuit import Circuit, Gate, Instruction, action_of
-from gatemap.diagnostics import GatemapError, quote, shorten
-from gatemap.gatefile.entry import describe_operator
+from gatemap.circuit import Circuit
+from gatemap.diagnostics import Diagnostic, GatemapError
+from gatemap.gates.matrices import EXACT
 from gatemap.gates.operator import standard
 from gatemap.mapper.blocks import Block, Blocks
 from gatemap.mapper.draft import Draft, gate_in
+from gatemap.mapper.evidence import CHOSEN_ERROR, LARGEST_ERROR
 from gatemap.mapper.lower import Lowering
 from gatemap.mapper.native import Lacking, Translator
 from gatemap.mapper.proof.algebra import Refuted
 from gatemap.mapper.proof.checker import Checker
+from gatemap.mapper.refusals import explain
 from gatemap.mapper.routing.router import ForeignRouter, Routed, Router
 from gatemap.mapper.routing.trials import Progress
 from gatemap.mapper.simplify import simplify
 from gatemap.mapper.target import Target
 from gatemap.mapper.toffoli import lower_toffolis
-from gatemap.synthesis.decompose import Expander
 
+# The rest of the allowance is for floating-point error in the later blocks of a stream.
+_SPENDABLE = 0.95 * CHOSEN_ERROR
 _MOST_REMEMBERED = 4_000
 # What resynthesis and Toffoli gates may need wherever they land.
 _ON_ANY_SITE = {standard(name) for name in "hst"}
@@ -31,7 +34,8 @@ class MappedBlock(NamedTuple):
     routed: Routed
     # The draft just after routing, when its swaps can still be told from its gates.
     with_swaps: Draft
-    verified: bool
+    error_bound: float
+    diagnostics: tuple[Diagnostic, ...] = ()
 
 
 def _quiet(_stage: str, _fraction: float) -> None:
@@ -51,29 +55,68 @@ class Mapper:
         self.progress = progress or _quiet
         self.router = Router(target, effort, Random(seed), self.progress, foreign)
         self.checker = Checker(target.platform, target.gates)
-        self._keeps_toffolis = target.as_whole(standard("ccx")) is not None
+        # The total over all blocks so far.
+        self.error_bound = 0.0
         self._forget()
 
     def _forget(self) -> None:
-        self.blocks = Blocks()
+        self.blocks = Blocks(self.target.rounding)
         self.lowering = Lowering(self.target)
         self.translator = Translator(self.target, self.blocks)
+        self._keeps_toffolis = self.target.as_whole(standard("ccx")) is not None
+
+    def _round_at(self, rounding: float) -> None:
+        self.target = self.router.target = self.target.with_rounding(rounding)
+        self._forget()
 
     def map_block(self, circuit: Circuit, qubit_count: int, layout: Sequence[int] | None) -> MappedBlock:
         """The circuit's instructions on the platform, from `layout` if one is given, proved right."""
         if len(self.blocks) + len(self.lowering.expander.rules) + len(self.translator) > _MOST_REMEMBERED:
             self._forget()
-        # Effort 0 does not optimise, unless only gates that cancel stand between it and a result.
-        for optimises in (True,) if self.router.effort else (False, True):
-            try:
-                draft, routed, with_swaps = self._map(circuit, qubit_count, layout, optimises)
+        try:
+            block = self._proved(circuit, qubit_count, layout)
+        except Lacking as lacking:
+            raise explain(self.target, circuit, lacking.instruction) from None
+        allowance = _SPENDABLE - self.error_bound
+        for is_last_try in (False, True):
+            coarser = self.target.rounding
+            if block.error_bound <= allowance or coarser == EXACT or self.error_bound > CHOSEN_ERROR:
                 break
-            except Lacking as lacking:
-                if optimises:
-                    raise self._explain(lacking.instruction, circuit) from None
+            # The error is usually in proportion to what each rewrite may round away.
+            self._round_at(EXACT if is_last_try else max(0.7 * coarser * allowance / block.error_bound, EXACT))
+            try:
+                block = min(self._proved(circuit, qubit_count, layout), block, key=lambda b: b.error_bound)
+            except Lacking:
+                # The gate file's own matrices have too few digits.
+                self._round_at(coarser)
+                return self._accounted(block, circuit, is_forced=True)
+        return self._accounted(block, circuit, is_forced=False)
+
+    def _accounted(self, block: MappedBlock, circuit: Circuit, is_forced: bool) -> MappedBlock:
+        """Add the block's error to the total. Warn as that passes one limit, and refuse past the other."""
+        before, self.error_bound = self.error_bound, self.error_bound + block.error_bound
+        if self.error_bound <= CHOSEN_ERROR or (before > CHOSEN_ERROR and self.error_bound <= LARGEST_ERROR):
+            return block
+        line = self.translator.rounded.line if self.translator.rounded else 0
+        message = f"rounding to the platform's gates moves the result by up to {self.error_bound:.2g} in operator norm"
+        hint = "give the angles more digits, or write them with pi"
+        if self.error_bound <= LARGEST_ERROR:
+            return block._replace(diagnostics=(circuit.diagnostic("warning", line, "rounded", message, hint),))
+        if self.translator.rounded or is_forced or before > CHOSEN_ERROR:
+            raise circuit.error(line, "inexpressible", f"{message}, which is past {LARGEST_ERROR:g}", hint)
+        raise _proof_failed(circuit, f"its rewrites are off by {self.error_bound:.2g}")
+
+    def _proved(self, circuit: Circuit, qubit_count: int, layout: Sequence[int] | None) -> MappedBlock:
+        try:
+            draft, routed, with_swaps = self._map(circuit, qubit_count, layout, optimises=self.router.effort > 0)
+        except Lacking:
+            if self.router.effort:
+                raise
+            # Effort 0 does not optimise, unless only gates that cancel stand between it and a result.
+            draft, routed, with_swaps = self._map(circuit, qubit_count, layout, optimises=True)
         self.progress("proving", 0)
         try:
-            verified = self.checker.check(
+            error_bound = self.checker.check(
                 circuit.instructions,
                 circuit.bit_count,
                 draft.evidence,
@@ -82,9 +125,8 @@ class Mapper:
                 draft.homes,
             )
         except Refuted as reason:
-            message = f"the mapped circuit failed its proof, so it is withheld: {reason}"
-            raise circuit.error(0, "proof-failed", message, "this is a fault in gatemap; please report it") from None
-        return MappedBlock(draft, routed, with_swaps, verified)
+            raise _proof_failed(circuit, str(reason)) from None
+        return MappedBlock(draft, routed, with_swaps, error_bound)
 
     def _map(
         self, circuit: Circuit, qubit_count: int, layout: Sequence[int] | None, optimises: bool
@@ -118,30 +160,7 @@ class Mapper:
         operators = {operator for operator in operators if not operator.is_opaque}
         return all(len({site.make(op) is None for site in sites}) == 1 for op in operators | _ON_ANY_SITE)
 
-    def _explain(self, instruction: Instruction, circuit: Circuit) -> GatemapError:
-        """The error for the first gate of the source that needs what the platform lacks."""
-        action, sites = action_of(instruction), self.target.sites
-        if not isinstance(action, Gate):
-            message = f"the platform has no such {type(action).__name__.lower()} on a qubit that this one can reach"
-            return circuit.error(action.line, "inexpressible", message, "add it to the platform and the gate file")
-        gates, expander = list(filter(None, map(gate_in, circuit.instructions))), Expander()
-        culprit = next(
-            (gate for gate in gates if gate.line == action.line and len(gate.qubits) >= len(action.qubits)), action
-        )
-        if len(action.qubits) > 1:
-            lack = "a two-qubit gate, on an edge, from which its one-qubit gates can make a CNOT"
-        else:
-            missing = action.operator
-            # Look from the line that failed, so as not to blame an earlier gate that was cancelled.
-            for gate in sorted(gates, key=lambda gate: gate.line < action.line):
-                parts = (part for part, places in expander.expand(gate.operator) if len(places) == 1)
-                if found := next((part for part in parts if all(site.make(part) is None for site in sites)), None):
-                    culprit, missing = gate, found
-                    break
-            names = dict.fromkeys(e.name for site in sites for e in site.entries if e.kind == "unitary")
-            lack = f"{describe_operator(missing)}, which no short product of its one-qubit gates"
-            lack += f" ({shorten(', '.join(names), 120) or 'it has none'}) equals"
-        message = f"the platform cannot express {quote(repr(culprit.operator))} exactly: it lacks {lack}"
-        return circuit.error(
-            culprit.line, "inexpressible", message, "add such a gate to the platform and the gate file"
-        )
+
+def _proof_failed(circuit: Circuit, reason: str) -> GatemapError:
+    message = f"the mapped circuit failed its proof, so it is withheld: {reason}"
+    return circuit.error(0, "proof-failed", message, "this is a fault in gatemap; please report it")

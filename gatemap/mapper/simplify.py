@@ -2,9 +2,10 @@
 
 from gatemap.circuit import Gate, Instruction
 from gatemap.gates.operator import SWAP
-from gatemap.mapper.blocks import Block, Blocks, is_identity
+from gatemap.mapper.blocks import Block, Blocks
 from gatemap.mapper.draft import Draft, in_place_of
 from gatemap.mapper.evidence import Merge, Merging
+from gatemap.platform.teleports import Teleport
 
 # How far back a gate looks for a partner, and how large a block may grow by it. Both keep the time linear.
 _REACH = 48
@@ -33,6 +34,10 @@ def simplify(draft: Draft, blocks: Blocks, relabel: bool) -> None:
         # A further round finds only a fraction of what this one did.
         if changes * 300 <= len(draft.instructions):
             break
+
+
+def _mergeable_width(item: Instruction) -> int:
+    return len(item.qubits) if type(item) is Gate and type(item.operator) is not Teleport else 0
 
 
 class _Merger:
@@ -79,7 +84,7 @@ def merge_neighbours(draft: Draft, blocks: Blocks, pairs: bool = True) -> None:
         if type(item) is Gate and len(qubits) == 1:
             singles.setdefault(qubits[0], []).append(index)
             continue
-        is_pair = pairs and type(item) is Gate and len(qubits) == 2
+        is_pair = pairs and _mergeable_width(item) == 2
         if is_pair and (run := open_pair.get(qubits[0])) and run is open_pair.get(qubits[1]):
             run += (*singles.pop(qubits[0], ()), *singles.pop(qubits[1], ()), index)
             continue
@@ -92,7 +97,7 @@ def merge_neighbours(draft: Draft, blocks: Blocks, pairs: bool = True) -> None:
             runs.append(run)
     for run in (*runs, *singles.values()):
         first = draft.instructions[run[0]]
-        if len(run) > 1 or (type(first) is Gate and len(first.qubits) == 1 and is_identity(first.operator)):
+        if len(run) > 1 or (type(first) is Gate and len(first.qubits) == 1 and blocks.is_identity(first.operator)):
             merger.merge(run, run[0])
     merger.finish()
 
@@ -103,7 +108,7 @@ def merge_commuting(draft: Draft, blocks: Blocks, backward: bool = False, pairs:
     indices = range(len(draft.instructions))
     for index in reversed(indices) if backward else indices:
         item = draft.instructions[index]
-        width = len(item.qubits) if type(item) is Gate else 0
+        width = _mergeable_width(item)
         if not (sweep.absorb_single(index) if width == 1 else width == 2 and pairs and sweep.absorb_pair(index)):
             for qubit in item.qubits:
                 sweep.wires.setdefault(qubit, []).append(index)
@@ -128,7 +133,7 @@ class _Sweep(_Merger):
 
     def is_open(self, index: int, width: int) -> bool:
         gate = self.items[index]
-        if type(gate) is not Gate or len(gate.qubits) != width:
+        if type(gate) is not Gate or len(gate.qubits) != width or type(gate.operator) is Teleport:
             return False
         return not isinstance(gate.operator, Block) or gate.operator.size < _LARGEST_BLOCK
 

@@ -2,7 +2,11 @@
 
 from collections.abc import Sequence
 
+from gatemap.diagnostics import plural, quote
+from gatemap.gatefile.entry import Entry
+from gatemap.gates.naming import is_teleport
 from gatemap.platform.judge import Judge
+from gatemap.platform.model import Operand, Platform
 
 
 def obstacle(judge: Judge, name: str, qubits: Sequence[int]) -> str | None:
@@ -10,8 +14,14 @@ def obstacle(judge: Judge, name: str, qubits: Sequence[int]) -> str | None:
     platform = judge.platform
     if max(qubits) >= platform.qubit_count:
         return f"qubit {max(qubits)} does not exist"
-    if not platform.topology.allows(qubits):
-        return f"there is no edge {'→'.join(map(str, qubits))}"
+    if is_teleport(name) or name.startswith("teleport"):
+        if len(qubits) != 2 or platform.topology.same_core(*qubits) or not platform.topology.has_edge(*qubits):
+            return f"{'→'.join(map(str, qubits))} is no link between cores"
+    elif reason := platform.topology.obstacle(qubits):
+        return reason
+    for own in platform.own_rules(name, [Operand(qubit, True) for qubit in qubits]):
+        if part := judge.unsound_part(own):
+            return f"the decomposition of {quote(part.name)} is unsound"
     if rule := platform.rule_on(name, qubits):
         if part := judge.unsound_part(rule):
             return f'the rule "{part}" is unsound'
@@ -26,3 +36,21 @@ def obstacle(judge: Judge, name: str, qubits: Sequence[int]) -> str | None:
     if not platform.overloads(name, qubits):
         return f'the platform has no "{name}" on qubit {", ".join(map(str, qubits))}'
     return None
+
+
+def operand_obstacle(platform: Platform, name: str, qubits: Sequence[int], parameters: int) -> str | None:
+    """Why the gate cannot have this many parameters, by what the platform itself states."""
+    stated = {i.prototype.parameters if i.prototype else parameters for i in platform.overloads(name, qubits)}
+    if platform.rule_on(name, qubits):
+        stated.add(0)
+    if stated and parameters not in stated:
+        return f"the platform gives {quote(name)} {plural(min(stated), 'parameter')}, not {parameters}"
+    return None
+
+
+def entry_obstacle(judge: Judge, entry: Entry, qubits: Sequence[int]) -> str | None:
+    """Why the platform does not offer this entry of a gate file on these qubits, or None if it does."""
+    name = entry.name.strip().lower()
+    if entry.width != len(qubits):
+        return f"{quote(name)} takes {plural(entry.width, 'qubit')}"
+    return obstacle(judge, name, qubits) or operand_obstacle(judge.platform, name, qubits, entry.parameters)

@@ -50,11 +50,11 @@ def examine(platform: Platform, known: GateFile | None = None) -> list[Finding]:
 def operand_counts(platform: Platform, name: str) -> tuple[set[int], set[int]]:
     """The numbers of qubits and of parameters that the platform states for a name."""
     variants = list(platform.variants(name))
-    signatures = [variant.signature for variant in variants if variant.signature]
-    qubits = {signature.qubits for signature in signatures}
-    qubits |= {len(variant.qubits) for variant in variants if variant.qubits and not variant.signature}
+    prototypes = [variant.prototype for variant in variants if variant.prototype]
+    qubits = {prototype.qubits for prototype in prototypes}
+    qubits |= {len(variant.qubits) for variant in variants if variant.qubits and not variant.prototype}
     qubits |= {len(rule.operands) for rule in platform.rules_by_name.get(name, ())}
-    parameters = {signature.parameters for signature in signatures}
+    parameters = {prototype.parameters for prototype in prototypes}
     return qubits, parameters if variants else {0}
 
 

@@ -124,11 +124,24 @@ class Judge:
     def unsound_part(self, rule: Rule) -> Rule | None:
         """The rule itself, or one that it calls, if that one does not do what it claims."""
         if rule not in self._tainted:
-            called = (self.platform.rule_called_by(rule, step) for step in rule.steps or ())
-            parts = (self.unsound_part(inner) for inner in called if inner)
-            is_unsound = self.verdict(rule).status in ("wrong", "disturbing")
-            self._tainted[rule] = rule if is_unsound else next(filter(None, parts), None)
+            found = None
+            # A walk rather than recursion, since instructions may name each other in their own decompositions.
+            reached, seen = [rule], {rule}
+            for part in reached:
+                if self.verdict(part).status in ("wrong", "disturbing"):
+                    found = part
+                    break
+                called = [inner for inner in dict.fromkeys(self._called_by(part)) if inner not in seen]
+                seen.update(called)
+                reached += called
+            self._tainted[rule] = found
         return self._tainted[rule]
+
+    def _called_by(self, rule: Rule) -> Iterator[Rule]:
+        for step in rule.steps or ():
+            if called := self.platform.rule_called_by(rule, step):
+                yield called
+            yield from self.platform.own_rules(step.name, step.operands)
 
 
 def wiring_of(rule: Rule) -> Wiring:

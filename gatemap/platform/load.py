@@ -6,7 +6,9 @@ from typing import Any, TypeGuard, TypeVar
 from gatemap import limits
 from gatemap.diagnostics import Diagnostic, Severity, missing_extra, quote, raise_errors
 from gatemap.jsontext import Document, JsonArray, JsonObject, Span, parse_json
-from gatemap.platform.model import Operand, Platform, PlatformInstruction, Rule, RuleStep, Signature
+from gatemap.platform.back_ends import back_end_of
+from gatemap.platform.instruments import driven_qubits, signals_of
+from gatemap.platform.model import Operand, Platform, PlatformInstruction, Prototype, Rule, RuleStep
 from gatemap.platform.rule_graph import graph_errors
 from gatemap.platform.rule_text import MissingOperand, read_cqasm_steps, read_macro_step, read_operands, split_key
 from gatemap.platform.topology import Topology
@@ -90,7 +92,8 @@ class _Reader:
         if count > limits.QUBITS.value:
             raise source.error(span[0], *limits.QUBITS.complaint("the platform"), span[1])
         topology = self.topology(self.get(root, "topology", JsonObject) or JsonObject(), count)
-        platform = Platform(topology, [], [], source, self.diagnostics)
+        back_end = back_end_of(root.get("eqasm_compiler"), root.get("simulator"))
+        platform = Platform(topology, [], [], source, self.diagnostics, back_end, driven_qubits(settings))
         cycle_time = _duration(settings.get("cycle_time"), 1.0)
         for section, read in (("instructions", self.instruction), ("gate_decomposition", self.rule)):
             members = self.get(root, section, JsonObject) or JsonObject()
@@ -151,29 +154,30 @@ class _Reader:
             message = f"instruction {quote(key)} is ignored, because its operands are not qubits like q0"
             self.report("note", span, "odd-instruction", message, "name the qubits, or none", name)
             return
-        types = self.prototype(value, name)
+        prototype = self.prototype(value, name)
         qubits = tuple(operand.number for operand in operands) or None
         duration = _duration(value.get("duration"), _duration(value.get("duration_cycles"), 1.0) * cycle_time)
         cqasm_name = self.get(value, "cqasm_name", str) or name
-        signature = None if types is None else _signature(types)
         barrier = value.get("barrier") is True
-        platform.instructions.append(PlatformInstruction(name, qubits, signature, duration, cqasm_name, span, barrier))
-        if types is not None and "decomposition" in value:
-            platform.rules += self.own_rules(name, operands, types, value)
+        signals = signals_of(value, self.document.root["hardware_settings"]) if "cc" in value else ()
+        platform.instructions.append(
+            PlatformInstruction(name, qubits, prototype, duration, cqasm_name, span, barrier, signals)
+        )
+        if prototype is not None and "decomposition" in value:
+            platform.rules += self.own_rules(name, operands, prototype, value)
 
-    def prototype(self, members: JsonObject, name: str) -> list[str] | None:
+    def prototype(self, members: JsonObject, name: str) -> Prototype | None:
         listed = self.get(members, "prototype", JsonArray)
         if listed is not None and not all(isinstance(item, str) for item in listed):
             self.wrong(members.spans["prototype"], 'a prototype is a list of strings like "X:qubit"', gate=name)
             return None
-        return None if listed is None else [item.replace(" ", "").lower() for item in listed]
+        return None if listed is None else Prototype.parse(listed)
 
-    def own_rules(self, name: str, fixed: tuple[Operand, ...], types: list[str], members: JsonObject) -> list[Rule]:
-        signature, span = _signature(types), members.spans["decomposition"]
-        head = (*fixed, *map(Operand, range(len(fixed), signature.qubits)))
+    def own_rules(self, name: str, fixed: tuple[Operand, ...], prototype: Prototype, members: JsonObject) -> list[Rule]:
+        span = members.spans["decomposition"]
+        head = (*fixed, *map(Operand, range(len(fixed), prototype.qubits)))
         remaining = iter(head)
-        kinds = [item.rpartition(":")[2] for item in types]
-        operands: list[Operand | str] = [next(remaining) if kind == "qubit" else kind for kind in kinds]
+        operands: list[Operand | str] = [next(remaining) if kind == "qubit" else kind for kind in prototype.types]
         value = members["decomposition"]
         several = isinstance(value, JsonArray) and any(isinstance(item, dict) for item in value)
         rules = []
@@ -188,7 +192,7 @@ class _Reader:
             except MissingOperand as missing:
                 self.lacks_operand(item_span, name, f"the decomposition of {quote(name)}", f"op({missing})")
                 continue
-            rules.append(Rule(name, head, steps, item_span, signature.parameters, overrides=False))
+            rules.append(Rule(name, head, steps, item_span, prototype.parameters, overrides=False))
         return rules
 
     def rule(self, platform: Platform, key: str, value: Any, span: Span, _cycle_time: float) -> None:
@@ -224,10 +228,3 @@ def _is_coordinate(value: Any) -> bool:
 
 def _duration(value: Any, default: float) -> float:
     return float(value) if type(value) in (int, float) and 0 <= value < 1e18 else default
-
-
-def _signature(types: list[str]) -> Signature:
-    kinds = [item.rpartition(":")[2] for item in types]
-    qubits, bits = kinds.count("qubit"), kinds.count("bit") + kinds.count("bool")
-    parameters_last = all(kind == "qubit" for kind in kinds[:qubits])
-    return Signature(qubits, len(kinds) - qubits - bits, bits, types.count("i:qubit"), parameters_last)

@@ -1,12 +1,13 @@
 """A platform as plain data."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 from gatemap.diagnostics import Diagnostic, Severity
 from gatemap.jsontext import Span
+from gatemap.platform.back_ends import OPENQL, BackEnd
 from gatemap.platform.topology import Topology
 from gatemap.source import Source
 
@@ -52,13 +53,33 @@ class Rule:
         return str(RuleStep(self.name, self.operands))
 
 
-class Signature(NamedTuple):
-    qubits: int
-    parameters: int = 0
-    bits: int = 0
-    parked: int = 0
-    # Whether the parameter comes after the qubits, as cQASM 1 usually has it.
-    parameters_last: bool = True
+class Prototype(NamedTuple):
+    """The operands of an instruction: OpenQL's access mode of each, as a letter, and its type."""
+
+    modes: str
+    types: tuple[str, ...]
+
+    @staticmethod
+    def parse(operands: Iterable[str]) -> "Prototype":
+        """From words such as `X:qubit`."""
+        parts = [operand.replace(" ", "").lower().rpartition(":") for operand in operands]
+        types = tuple("bit" if name == "bool" else name for _, _, name in parts)
+        return Prototype("".join(mode[:1].upper() or "U" for mode, _, _ in parts), types)
+
+    @property
+    def qubits(self) -> int:
+        return self.types.count("qubit")
+
+    @property
+    def bits(self) -> int:
+        return self.types.count("bit")
+
+    @property
+    def parameters(self) -> int:
+        return len(self.types) - self.qubits - self.bits
+
+    def __str__(self) -> str:
+        return ", ".join(self.types) or "no operands"
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,11 +88,13 @@ class PlatformInstruction:
     # The qubits it exists on; None for all.
     qubits: tuple[int, ...] | None
     # None when the platform gives no prototype.
-    signature: Signature | None
+    prototype: Prototype | None
     duration: float
     cqasm_name: str
     span: Span
     is_barrier: bool = False
+    # On the CC: the type of each signal that it sends, and to which operand.
+    signals: tuple[tuple[str, int], ...] = ()
 
 
 @dataclass(eq=False)
@@ -82,6 +105,10 @@ class Platform:
     source: Source
     # Findings from loading it.
     diagnostics: list[Diagnostic] = field(default_factory=list)
+    # What takes cQASM for this platform in the end.
+    back_end: BackEnd = OPENQL
+    # On the CC: for each type of signal, the qubits that some instrument sends it to.
+    driven: dict[str, set[int]] = field(default_factory=dict)
 
     @property
     def qubit_count(self) -> int:
@@ -115,7 +142,14 @@ class Platform:
 
     @cached_property
     def by_cqasm_name(self) -> dict[str, str]:
-        return {instruction.cqasm_name.lower(): instruction.name for instruction in self.instructions}
+        """The names that OpenQL writes. It reads only an instruction's own name, so that one goes first."""
+        written = {instruction.cqasm_name.lower(): instruction.name for instruction in self.instructions}
+        return written | {name: name for name in self.names}
+
+    @cached_property
+    def steps_called(self) -> set[tuple[str, int]]:
+        """The name and the number of qubits of each step in gate_decomposition."""
+        return {(step.name, len(step.operands)) for rule in self.rules if rule.overrides for step in rule.steps or ()}
 
     def variants(self, name: str) -> Iterator[PlatformInstruction]:
         for overloads in self.instructions_by_name.get(name, {}).values():
@@ -125,7 +159,7 @@ class Platform:
         """The instructions of this name that exist on these qubits, the most specific first."""
         variants = self.instructions_by_name.get(name, {})
         found = variants.get(tuple(qubits), []) + variants.get(None, [])
-        return [i for i in found if i.signature is None or i.signature.qubits == len(qubits)]
+        return [i for i in found if i.prototype is None or i.prototype.qubits == len(qubits)]
 
     def rule_for(self, name: str, operands: Sequence[Operand]) -> Rule | None:
         """The rule that OpenQL puts in place of this gate: one for these very qubits, else a general one."""
@@ -135,6 +169,16 @@ class Platform:
 
     def rule_on(self, name: str, qubits: Sequence[int]) -> Rule | None:
         return self.rule_for(name, [Operand(qubit, True) for qubit in qubits])
+
+    def own_rules(self, name: str, operands: Sequence[Operand]) -> list[Rule]:
+        """The decompositions that the instruction of this name offers, on these operands."""
+        own = (rule for rule in self.rules_by_name.get(name, ()) if not rule.overrides)
+        return [
+            rule
+            for rule in own
+            if len(rule.operands) == len(operands)
+            and all(head == given for head, given in zip(rule.operands, operands, strict=True) if head.fixed)
+        ]
 
     def rule_called_by(self, caller: Rule, step: RuleStep) -> Rule | None:
         """Like `rule_for`, but a rule that names its own gate means the instruction, if there is one."""

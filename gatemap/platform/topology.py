@@ -7,7 +7,7 @@ from functools import cached_property
 
 @dataclass(frozen=True)
 class Topology:
-    """Directed edges, or full connectivity within each core. Full connectivity is never listed."""
+    """Directed edges, or full connectivity, which is never listed. An edge between cores hosts only teleports."""
 
     qubit_count: int
     edges: frozenset[tuple[int, int]] | None = None
@@ -22,10 +22,12 @@ class Topology:
 
     @property
     def is_complete(self) -> bool:
-        """Whether every qubit has an edge to every other."""
-        if self.edges is not None:
-            return len(self.edges) == self.qubit_count * (self.qubit_count - 1)
-        return self.cores == 1 or self.links_cores(self.core_size - 1)
+        """Whether any two qubits can share a gate."""
+        is_full = self.edges is None or len(self.edges) == self.qubit_count * (self.qubit_count - 1)
+        return is_full and self.cores == 1
+
+    def same_core(self, a: int, b: int) -> bool:
+        return a // self.core_size == b // self.core_size
 
     def links_cores(self, qubit: int) -> bool:
         return self.comm_qubits is None or qubit % self.core_size < self.comm_qubits
@@ -35,8 +37,7 @@ class Topology:
             return (source, target) in self.edges
         if source == target or max(source, target) >= self.qubit_count:
             return False
-        same_core = source // self.core_size == target // self.core_size
-        return same_core or (self.links_cores(source) and self.links_cores(target))
+        return self.same_core(source, target) or (self.links_cores(source) and self.links_cores(target))
 
     def adjacent(self, a: int, b: int) -> bool:
         return self.has_edge(a, b) or self.has_edge(b, a)
@@ -57,8 +58,17 @@ class Topology:
         reach = range(self.qubit_count) if self.links_cores(qubit) else range(start, start + self.core_size)
         return (other for other in reach if self.has_edge(qubit, other))
 
-    def allows(self, qubits: Sequence[int]) -> bool:
-        """Whether one gate can act on these: along an edge, or, for more than two, all adjacent."""
+    def obstacle(self, qubits: Sequence[int]) -> str | None:
+        """Why no gate can act on these. It takes an edge, or for more than two, all to be adjacent, in one core."""
         if len(qubits) == 2:
-            return self.has_edge(*qubits)
-        return all(self.adjacent(a, b) for i, a in enumerate(qubits) for b in qubits[:i])
+            is_joined = self.has_edge(*qubits)
+        else:
+            is_joined = all(self.adjacent(a, b) for i, a in enumerate(qubits) for b in qubits[:i])
+        if not is_joined:
+            return f"there is no edge {'→'.join(map(str, qubits))}"
+        if not all(self.same_core(qubits[0], qubit) for qubit in qubits[1:]):
+            return f"qubits {' and '.join(map(str, qubits))} are in different cores, and only teleports cross cores"
+        return None
+
+    def allows(self, qubits: Sequence[int]) -> bool:
+        return self.obstacle(qubits) is None

@@ -1,24 +1,28 @@
-"""Handing instructions to prism-q, by name where it has one, so that its fusion and special methods apply."""
+"""Handing instructions to prism-q, by name where it has one, so that its fusion and special methods apply.
 
-from collections.abc import Callable, Sequence
-from functools import cache
-from typing import TypeVar
+The engine splits a circuit into parts that share no qubit, and is wrong if two parts write one bit, or if a
+condition tests a bit that nothing writes. So each engine bit is written exactly once, by a measurement of its own.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache, partial
 
 import numpy as np
 import prism_q
 from numpy.typing import NDArray
 
-from gatemap.circuit import Conditional, Gate, Instruction, Measure, action_of, set_bits
+from gatemap.circuit import Action, Barrier, Condition, Conditional, Gate, Instruction, Measure, action_of, set_bits
 from gatemap.diagnostics import error
 from gatemap.gates.bloch import generate, rotation_keys, rotation_of
-from gatemap.gates.matrices import Matrix, equal
+from gatemap.gates.matrices import EXACT, Matrix, equal
 from gatemap.gates.operator import Operator, standard
 from gatemap.sim import memory
 from gatemap.sim.analysis import qubits_used
 from gatemap.synthesis.decompose import Expander
+from gatemap.synthesis.readouts import unconditioned
 from gatemap.synthesis.two_qubit import clifford_steps
 
-T = TypeVar("T")
 _Placed = list[tuple[prism_q.Gate, tuple[int, ...]]]
 
 _NAMED = {(name, 0): name for name in "id x y z h s sdg t tdg sx sxdg rx ry rz p rzz swap".split()}
@@ -28,6 +32,8 @@ _CLIFFORD_NAMES = ("x", "y", "z", "h", "s", "sdg")
 COPIES = 1.5
 # A state stays sparse enough if no more than this many gates can split a basis state.
 _MOST_SPLITS = 20
+# The engine returns a byte for each shot and measurement, so it is asked for about this many at a time.
+_MOST_OUTCOMES = 2**27
 
 
 @cache
@@ -40,12 +46,12 @@ def _as_clifford(operator: Operator) -> _Placed | None:
     if operator.width > 2:
         return None
     if operator.width == 2:
-        steps = clifford_steps(operator.full_matrix) if _is_exact_clifford(operator) else None
+        steps = clifford_steps(operator.full_matrix, 10 * EXACT) if _is_exact_clifford(operator) else None
         parts = [([(prism_q.Gate.cx(), at)] if len(at) == 2 else _as_clifford(op), at) for op, at in steps or ()]
         return [(gate, at) for gates, at in parts for gate, _ in gates or ()] if steps else None
     rotation = rotation_of(operator.matrix)
     found = _clifford_words().get(rotation_keys(rotation)[0])
-    if found is None or abs(found[0] - rotation).max() > 1e-10:
+    if found is None or abs(found[0] - rotation).max() > EXACT:
         return None
     return [(getattr(prism_q.Gate, _CLIFFORD_NAMES[letter])(), (0,)) for letter in found[1]]
 
@@ -54,7 +60,7 @@ def _is_exact_clifford(operator: Operator) -> bool:
     """Rules out gates that are only close: the entries of a Clifford gate are 0, or differ by powers of i."""
     entries = operator.full_matrix.reshape(-1)
     powers = (entries / entries[abs(entries).argmax()]) ** 4
-    return equal(powers, np.rint(powers.real).astype(complex), 1e-10)
+    return equal(powers, np.rint(powers.real).astype(complex), 10 * EXACT)
 
 
 def _as_given(operator: Operator) -> prism_q.Gate:
@@ -67,22 +73,40 @@ def _as_given(operator: Operator) -> prism_q.Gate:
     return prism_q.Gate.unitary(matrix)
 
 
+def is_engine_gate(operator: Operator) -> bool:
+    return operator.targets == 1 or (not operator.controls and operator.targets <= 4)
+
+
+def _always_measuring(instructions: Sequence[Instruction], spare: int) -> Iterator[Instruction]:
+    """A measurement that may not happen would leave its engine bit unwritten, and lose the bit's old value."""
+    for instruction in instructions:
+        if isinstance(instruction, Conditional) and isinstance(instruction.action, Measure):
+            yield from unconditioned(instruction.condition, instruction.action, spare)
+        else:
+            yield instruction
+
+
 class Program:
     """Instructions in the Z basis, translated onto as many qubits as they use."""
 
     def __init__(
         self, instructions: Sequence[Instruction], qubits: Sequence[int] | None = None, keep_phase: bool = False
     ) -> None:
+        if any(type(instruction) is Conditional for instruction in instructions):
+            instructions = list(_always_measuring(instructions, spare=-1))
         self.qubits = qubits_used(instructions) if qubits is None else list(qubits)
         self._instructions = instructions
         actions = [action_of(instruction) for instruction in instructions]
         self._operators = [action.operator for action in actions if isinstance(action, Gate)]
-        self.bit_count = 1 + max((action.bit for action in actions if isinstance(action, Measure)), default=0)
+        self._measured = [action.bit for action in actions if isinstance(action, Measure)]
+        # The engine bit that holds each of the circuit's bits in the end.
+        self._last_writes = {bit: engine_bit for engine_bit, bit in enumerate(self._measured)}
+        self.bits = list(self._last_writes)
         self._gates: dict[Operator, _Placed] = {}
         distinct = dict.fromkeys(self._operators)
         self.is_clifford = not keep_phase and all(self._add_clifford(operator) for operator in distinct)
         if not self.is_clifford:
-            expander = Expander(lambda op: op.targets == 1 or (not op.controls and op.targets <= 4))
+            expander = Expander(is_engine_gate)
             self._gates = {op: [(_as_given(part), at) for part, at in expander.expand(op)] for op in distinct}
 
     def _add_clifford(self, operator: Operator) -> bool:
@@ -105,62 +129,95 @@ class Program:
         )
 
     def _simulation(self) -> prism_q.Simulation:
-        builder = prism_q.CircuitBuilder(max(len(self.qubits), 1), self.bit_count)
+        builder = prism_q.CircuitBuilder(max(len(self.qubits), 1), max(len(self._measured), 1))
         place = {qubit: index for index, qubit in enumerate(self.qubits)}
+        engine_bits: dict[int, int] = {}
+        measurements = 0
 
-        def add(to: prism_q.CircuitBuilder, instruction: Instruction) -> None:
-            qubits = [place[qubit] for qubit in instruction.qubits]
-            if isinstance(instruction, Gate):
-                for gate, at in self._gates[instruction.operator]:
+        def add(to: prism_q.CircuitBuilder, action: Action | Barrier) -> None:
+            qubits = [place[qubit] for qubit in action.qubits]
+            if isinstance(action, Gate):
+                for gate, at in self._gates[action.operator]:
                     to.gate(gate, [qubits[i] for i in at])
-            elif isinstance(instruction, Measure):
-                to.measure(qubits[0], instruction.bit)
-            elif isinstance(instruction, Conditional):
-                for mask, value in instruction.condition.cases:
-                    # Bits past the last one measured are 0.
-                    if not value >> self.bit_count:
-                        _guard(
-                            to, _stretches(mask % (1 << self.bit_count), value), lambda b: add(b, instruction.action)
-                        )
+            elif isinstance(action, Measure):
+                to.measure(qubits[0], measurements)
             else:
                 to.reset(qubits[0])
 
         for instruction in self._instructions:
-            add(builder, instruction)
+            action = action_of(instruction)
+            if isinstance(instruction, Conditional):
+                for tests in _engine_cases(instruction.condition, engine_bits):
+                    _guard(builder, tests, partial(add, action=action))
+            else:
+                add(builder, action)
+            if isinstance(action, Measure):
+                engine_bits[action.bit] = measurements
+                measurements += 1
         return prism_q.simulate(builder.build()).require_exact()
 
     def sample(self, shots: int, seed: int) -> NDArray[np.bool_]:
-        """A row of bits for each shot."""
-        simulation = self._simulation().seed(seed)
-        if not self.fits:
-            simulation = simulation.backend(prism_q.BackendKind.sparse())
-        result = _guarded_call(lambda: simulation.shots(shots))
-        if not result.metadata.is_exact:
-            raise error("engine", "the engine gave an approximate result, which is withheld", "use fewer qubits")
-        return result.shots
+        """A row for each shot, with a column for each of `bits`."""
+        batch = max(_MOST_OUTCOMES // max(len(self._measured), 1), 1)
+        rows = []
+        with _engine_failures():
+            simulation = self._simulation()
+            if not self.fits:
+                simulation = simulation.backend(prism_q.BackendKind.sparse())
+            for done in range(0, shots, batch):
+                result = simulation.seed(seed + done).shots(min(batch, shots - done))
+                if not result.metadata.is_exact:
+                    message = "the engine gave an approximate result, which is withheld"
+                    raise error("engine", message, "use fewer qubits")
+                rows.append(result.shots[:, list(self._last_writes.values())])
+        return np.concatenate(rows)
 
-    def state(self) -> Matrix:
-        """The final amplitudes, with the first of `qubits` as the least significant bit."""
-        simulation = self._simulation().backend(prism_q.BackendKind.statevector())
-        return _guarded_call(simulation.state_vector)
+    def state(self, start: Matrix | None = None) -> Matrix:
+        """The final amplitudes, from |0...0> or a unit vector. The first of `qubits` is the least significant bit."""
+        with _engine_failures():
+            simulation = self._simulation().backend(prism_q.BackendKind.statevector())
+            if start is not None:
+                simulation = simulation.initial_state(start)
+            return simulation.state_vector()
 
 
-def _guarded_call(call: Callable[[], T]) -> T:
+@contextmanager
+def _engine_failures() -> Iterator[None]:
     try:
-        return call()
+        yield
     except prism_q.PrismError as problem:
         hint = "run it on an engine that uses MPI (see docs/simulation.md)"
         raise error("engine", f"the engine cannot simulate this exactly: {problem}", hint) from None
+    except BaseException as problem:
+        # A panic in the engine's Rust code arrives as a class that cannot be imported.
+        if type(problem).__name__ != "PanicException":
+            raise
+        hint = "this is a fault in prism-q; please report it, with the circuit"
+        raise error("engine", f"the engine failed on this circuit: {problem}", hint) from None
 
 
-def _stretches(mask: int, value: int) -> list[prism_q.ClassicalCondition]:
-    spans: list[list[int]] = []
-    for bit in set_bits(mask):
-        if spans and sum(spans[-1]) == bit and spans[-1][1] < 32:
-            spans[-1][1] += 1
+def _engine_cases(condition: Condition, engine_bits: dict[int, int]) -> Iterator[list[prism_q.ClassicalCondition]]:
+    """For each case that can hold, the tests that make it up. A bit that was never measured is 0."""
+    for mask, value in condition.cases:
+        if all(bit in engine_bits for bit in set_bits(value)):
+            wanted = {engine_bits[bit]: value >> bit & 1 for bit in set_bits(mask) if bit in engine_bits}
+            yield _register_tests(wanted)
+
+
+def _register_tests(wanted: dict[int, int]) -> list[prism_q.ClassicalCondition]:
+    """One test for each stretch of neighbouring bits."""
+    stretches: list[list[int]] = []
+    for bit in sorted(wanted):
+        if stretches and stretches[-1][-1] == bit - 1 and len(stretches[-1]) < 32:
+            stretches[-1].append(bit)
         else:
-            spans.append([bit, 1])
-    return [prism_q.ClassicalCondition.register_equals(at, size, value >> at & (1 << size) - 1) for at, size in spans]
+            stretches.append([bit])
+    return [
+        prism_q.ClassicalCondition.register_equals(
+            bits[0], len(bits), sum(wanted[bit] << place for place, bit in enumerate(bits))
+        )
+        for bits in stretches
+    ]
 
 
 def _guard(

@@ -1,26 +1,34 @@
-"""Judging by simulation whether a mapped circuit does what its source does."""
+"""Judging by simulation whether a mapped circuit does what its source does, under given layouts.
+
+Both circuits pull a random observable back to their inputs, and power iteration bounds the norm of the difference.
+A difference in one basis state out of 2^n is faint in a random vector, and each iteration brings it out further.
+"""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice, permutations
-from random import Random
+from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from gatemap.circuit import Circuit, Gate, Instruction, Measure, Prep, action_of
+from gatemap.circuit import Barrier, Circuit, Instruction, Measure, Prep, action_of
 from gatemap.gates.matrices import Matrix
 from gatemap.gates.operator import standard
+from gatemap.gates.recognition import basis_name
 from gatemap.sim import memory
-from gatemap.sim.analysis import in_z_basis, qubits_used, split_final
-from gatemap.sim.branching import outcomes
+from gatemap.sim.observables import Observable, PullBack
 
-# Relative to the whole result. Compilers commonly round a fidelity at 1e-9, which is 3e-5 in amplitude.
-_TOLERANCE = 5e-5
-_COPIES = 6
-_MOST_GUESSES = 720
+# Compilers commonly round a fidelity at 1e-9, which is 3e-5 in operator norm. An observable moves by twice that.
+_TOLERANCE = 1e-4
+# Circuits that are this far apart are called equal with no more than this chance.
+_SURELY_SEEN, _CHANCE_OF_MISSING = 1e-2, 1e-6
+# The chance that a random vector is too nearly orthogonal to the difference.
+_CHANCE_OF_BAD_START = 1e-7
+_COPIES = 8
 
-Fingerprint = dict[int, Matrix]
+# A bit of the source and the bit of the mapped circuit that must equal it. None stands for a constant 0.
+BitPair = tuple[int | None, int]
+# The physical qubit of each of some program qubits.
+Layout = Mapping[int, int]
 
 
 class Verdict(NamedTuple):
@@ -28,134 +36,121 @@ class Verdict(NamedTuple):
     reason: str
 
 
-class _Side:
-    """One of the two circuits, with `bits` in the order in which they are compared."""
+class Undecidable(Exception):
+    """The argument says why the circuits cannot be compared."""
 
-    def __init__(self, circuit: Circuit, bits: Sequence[int]) -> None:
-        circuit.require_matrices()
-        self.bits = bits
-        # A gate on every qubit first keeps the resets at the start, which matter for other inputs than |0>.
-        self.qubits = qubits_used(
-            item for item in circuit.instructions if isinstance(action_of(item), Gate | Measure | Prep)
-        )
-        marks: list[Instruction] = [Gate(standard("id"), (qubit,)) for qubit in self.qubits]
-        self.instructions = in_z_basis(marks + circuit.instructions)[len(marks) :]
-        self.final = {measure.bit: measure.qubit for measure in split_final(self.instructions)[1]}
 
-    def fingerprint(self, inputs: Mapping[int, int], shared: Sequence[int], outputs: Sequence[int]) -> Fingerprint:
-        """For each value of the bits, the density matrix of `outputs` applied to a fixed generic vector.
+class Ends:
+    """How a circuit first and last acts on each qubit."""
 
-        `inputs` gives some qubits the generic state of that number. The bits at `shared` are measured last.
+    def __init__(self, circuit: Circuit, compared_bits: set[int | None]) -> None:
+        first: dict[int, Instruction] = {}
+        last: dict[int, Instruction] = {}
+        writers: dict[int, Instruction] = {}
+        for instruction in circuit.instructions:
+            action = action_of(instruction)
+            if isinstance(action, Measure):
+                writers[action.bit] = instruction
+            for qubit in () if isinstance(action, Barrier) else action.qubits:
+                first.setdefault(qubit, instruction)
+                last[qubit] = instruction
+        self.used = sorted(first)
+        # The qubits whose first state does not matter.
+        self.reset_first = {qubit for qubit, item in first.items() if isinstance(item, Prep)}
+        # The qubit that each bit is read from in the end.
+        self.read_from = {
+            item.bit: qubit
+            for qubit, item in last.items()
+            if isinstance(item, Measure) and writers[item.bit] is item and item.bit in compared_bits
+        }
+        # The qubits that end as |0> or |1>, as the compared bits say.
+        self.classical = {
+            qubit
+            for qubit, item in last.items()
+            if (isinstance(item, Prep) or (isinstance(item, Measure) and self.read_from.get(item.bit) == qubit))
+            and basis_name(item.basis.matrix) == "z"
+        }
+
+
+class Comparison:
+    def __init__(self, source: Circuit, mapped: Circuit, bits: Sequence[BitPair]) -> None:
+        source.require_matrices()
+        mapped.require_matrices()
+        self.source, self.mapped, self.bits = source, mapped, bits
+        self.ours = Ends(source, {bit for bit, _ in bits})
+        self.theirs = Ends(mapped, {bit for _, bit in bits})
+        self._rng = np.random.default_rng(0)
+
+    def difference(self, initial: Layout, final: Layout, quick: bool = False) -> float:
+        """0 if they agree on the bits and the qubits of `final`, for any state of the qubits of `initial`.
+
+        Otherwise, a least distance between them. With `quick`, a faint difference may go unseen.
         """
-        body, _ = split_final(self.instructions, {self.bits[index] for index in shared})
-        measured = [self.final[self.bits[index]] for index in shared]
-        start: list[Instruction] = [_generic_input(qubit, number) for qubit, number in inputs.items()]
-        probe = np.exp(1j * np.sqrt(np.arange(1, 1 + 2 ** len(outputs)) * 7919.0))
-        others = [bit for index, bit in enumerate(self.bits) if index not in shared]
-        result: Fingerprint = {}
-        for weight, bits, tensor in outcomes(start + body, [*measured, *outputs]):
-            blocks = tensor.reshape(2 ** len(measured), len(probe), -1)
-            image = weight * np.einsum("mos,ms->mo", blocks, np.einsum("mos,o->ms", blocks.conj(), probe))
-            key = sum((bits >> bit & 1) << i for i, bit in enumerate(others))
-            result[key] = result[key] + image if key in result else image
-        return result
-
-
-def _generic_input(qubit: int, number: int) -> Gate:
-    rng = Random(number)
-    return Gate(standard("u3", rng.uniform(0.6, 2.5), rng.uniform(0.3, 6.0), 0.0), (qubit,))
-
-
-def _same(a: Fingerprint, b: Fingerprint) -> bool:
-    gap = math.hypot(*(float(np.linalg.norm(a.get(key, 0) - b.get(key, 0))) for key in a.keys() | b.keys()))
-    return gap <= _TOLERANCE * math.hypot(*(float(np.linalg.norm(image)) for image in a.values()))
-
-
-def compare(
-    source: Circuit,
-    mapped: Circuit,
-    bits: Mapping[int, int],
-    initial: Sequence[int] | None,
-    final: Sequence[int] | None,
-) -> Verdict:
-    """`bits` gives the mapped circuit's bit for each measured bit of the source."""
-    ours, theirs = _Side(source, list(bits)), _Side(mapped, list(bits.values()))
-    width = max(source.qubit_count, len({*theirs.qubits, *(initial or ()), *(final or ())}))
-    if not memory.fits(width, _COPIES):
-        return Verdict("unknown", memory.too_large(width, _COPIES).diagnostics[0].message)
-    try:
-        return _Comparison(ours, theirs, source.qubit_count, mapped.qubit_count).judge(initial, final)
-    except OverflowError:
-        return Verdict("unknown", "the measurements in mid-circuit give too many ways for a run to go")
-
-
-class _Comparison:
-    def __init__(self, ours: _Side, theirs: _Side, count: int, physical_count: int) -> None:
-        self.ours, self.theirs, self.count, self.physical_count = ours, theirs, count, physical_count
-        self.shared = [
-            i
-            for i, (a, b) in enumerate(zip(ours.bits, theirs.bits, strict=True))
-            if a in ours.final and b in theirs.final
+        ours, theirs = self.ours, self.theirs
+        used, used_there = set(ours.used), set(theirs.used)
+        idle = {q for q, place in initial.items() if q not in used and place not in used_there}
+        idle = {qubit for qubit in idle if final.get(qubit, initial[qubit]) == initial[qubit]}
+        inputs = [
+            q for q in initial if q not in idle and not (q in ours.reset_first and initial[q] in theirs.reset_first)
         ]
-        self.measured = {ours.final[ours.bits[i]]: theirs.final[theirs.bits[i]] for i in self.shared}
+        final = {qubit: place for qubit, place in final.items() if qubit not in idle}
+        coherent = {q for q, place in final.items() if not (q in ours.classical and place in theirs.classical)}
+        sides = (
+            PullBack(self.source, inputs, list(final), coherent),
+            PullBack(self.mapped, [initial[q] for q in inputs], list(final.values()), {final[q] for q in coherent}),
+        )
+        for side in sides:
+            # Each branch that is still open holds two vectors.
+            require_memory(len(side.qubits), _COPIES + 2 * min(side.readouts, 12))
+        chance = 1.0
+        while chance > _CHANCE_OF_MISSING:
+            found, bound = self._estimate_norm(sides, self._random_observables(final, coherent), len(inputs), quick)
+            if found > _TOLERANCE:
+                return found / 2
+            chance *= 0 if quick else bound / _SURELY_SEEN
+        return 0.0
 
-    def agree(self, initial: Mapping[int, int], final: Mapping[int, int], round_number: int = 0) -> bool:
-        """Whether they agree with these qubits in a generic state, on the bits and on the qubits of `final`."""
-        kept = [qubit for qubit in final if qubit not in self.measured]
-        numbers = {qubit: qubit + round_number * self.count for qubit in initial}
-        return _same(
-            self.ours.fingerprint(numbers, self.shared, kept),
-            self.theirs.fingerprint({initial[q]: n for q, n in numbers.items()}, self.shared, [final[q] for q in kept]),
+    def _random_observables(self, final: Layout, coherent: set[int]) -> tuple[Observable, Observable]:
+        """The same observable, on the source's qubits and bits and on the mapped circuit's."""
+        gates = {}
+        for qubit in final:
+            tilt = math.acos(self._rng.uniform(-1, 1)) if qubit in coherent else 0.0
+            # On a qubit that ends as |0> or |1>, a tilt weakens the signal of all the others.
+            tilt /= 3 if qubit in self.ours.classical else 1
+            gates[qubit] = standard("u3", tilt, *self._rng.uniform(0, math.tau, 2).tolist()).matrix
+        phases = list(zip(self.bits, self._rng.uniform(0, math.tau, len(self.bits)).tolist(), strict=True))
+        mapped_phases: dict[int, float] = {}
+        for (_, bit), phase in phases:
+            mapped_phases[bit] = mapped_phases.get(bit, 0.0) + phase
+        return (
+            Observable(gates, {bit: phase for (bit, _), phase in phases if bit is not None}),
+            Observable({final[qubit]: matrix for qubit, matrix in gates.items()}, mapped_phases),
         )
 
-    def judge(self, initial: Sequence[int] | None, final: Sequence[int] | None) -> Verdict:
-        if initial is not None and final is not None:
-            if any(
-                (final[qubit] == place) != (qubit == other)
-                for other, place in self.measured.items()
-                for qubit in range(self.count)
-            ):
-                return Verdict("different", "a qubit is measured somewhere else than the final layout says")
-            if all(self.agree(dict(enumerate(initial)), dict(enumerate(final)), n) for n in (0, 1)):
-                return Verdict("equal", "they give the same bits and the same state for generic input states")
-            return Verdict("different", "they give different bits or states for a generic input state")
-        if not self.ours.bits:
-            return self._guess_both_layouts()
-        if not self.agree({}, {}):
-            return Verdict("different", "their outcomes differ when every qubit starts in |0>")
-        if any(self.agree(layout, {}, 1) for layout in islice(self._initial_layouts({}), 4)):
-            return Verdict(
-                "equal", "they give the same bits for generic input states, under a layout that was inferred"
-            )
-        return Verdict("unknown", "their outcomes agree from |0...0>, but no layout was found for other inputs")
+    def _estimate_norm(
+        self, sides: Sequence[PullBack], observables: Sequence[Observable], width: int, quick: bool
+    ) -> tuple[float, float]:
+        """A lower and an upper bound on the norm of the difference: one above the tolerance, or both near it."""
+        vector: Matrix = self._rng.standard_normal(2 << width).view(complex)
+        vector /= np.linalg.norm(vector)
+        # After k steps the vector has shrunk by no more than norm^k times its overlap with the worst input.
+        log_bound = (width * math.log(2) - math.log(_CHANCE_OF_BAD_START)) / 2
+        steps = 0
+        while True:
+            try:
+                vector = sides[0].apply(observables[0], vector) - sides[1].apply(observables[1], vector)
+            except OverflowError:
+                raise Undecidable("the measurements and resets give too many ways for a run to go") from None
+            found = float(np.linalg.norm(vector))
+            log_bound += math.log(max(found, 1e-16))
+            steps += 1
+            bound = math.exp(log_bound / steps)
+            if quick or not found or found > _TOLERANCE or bound <= 2 * _TOLERANCE:
+                return found, min(bound, 2 * _TOLERANCE)
+            vector /= found
+            observables = [observable.adjoint() for observable in observables]
 
-    def _initial_layouts(self, layout: dict[int, int], budget: list[int] | None = None) -> Iterator[dict[int, int]]:
-        """Places the qubits one by one, keeping the choices under which the outcomes still agree."""
-        budget = [_MOST_GUESSES] if budget is None else budget
-        qubit = next((qubit for qubit in self.ours.qubits if qubit not in layout), None)
-        if qubit is None:
-            yield layout
-            return
-        free = [place for place in self.theirs.qubits if place not in layout.values()]
-        for place in sorted(free, key=lambda place: place != self.measured.get(qubit)):
-            budget[0] -= 1
-            if budget[0] > 0 and self.agree(layout | {qubit: place}, {}):
-                yield from self._initial_layouts(layout | {qubit: place}, budget)
 
-    def _guess_both_layouts(self) -> Verdict:
-        idle = (place for place in range(self.physical_count) if place not in self.theirs.qubits)
-        places = sorted([*self.theirs.qubits, *islice(idle, max(self.count - len(self.theirs.qubits), 0))])
-        if len(places) < self.count:
-            return Verdict("different", "the mapped circuit has fewer qubits")
-        qubits = range(self.count)
-        wanted = [self.ours.fingerprint({q: q for q in qubits}, [], [qubit]) for qubit in qubits]
-        is_exhaustive = math.perm(len(places), self.count) <= _MOST_GUESSES
-        for initial in permutations(places, self.count) if is_exhaustive else [tuple(qubits)]:
-            inputs = {place: qubit for qubit, place in enumerate(initial)}
-            found = {place: self.theirs.fingerprint(inputs, [], [place]) for place in {*places, *initial}}
-            final = {q: next((p for p in found if _same(wanted[q], found[p])), -1) for q in qubits}
-            if len(set(final.values()) - {-1}) == self.count and self.agree(dict(enumerate(initial)), final, 1):
-                return Verdict("equal", "they give the same state for generic inputs, under inferred layouts")
-        if is_exhaustive and not any(isinstance(action_of(item), Prep) for item in self.ours.instructions):
-            return Verdict("different", "no layout of the qubits in use makes them give the same state")
-        return Verdict("unknown", "nothing is measured, and no layout was found under which they agree")
+def require_memory(qubits: int, copies: int = _COPIES) -> None:
+    if not memory.fits(qubits, copies):
+        raise Undecidable(memory.too_large(qubits, copies).diagnostics[0].message)

@@ -48,8 +48,9 @@ def sample(circuit: Circuit, shots: int, seed: int, progress: Progress | None = 
     for number, program in enumerate(programs):
         if progress:
             progress("simulating", number / len(programs))
-        packed = np.packbits(program.sample(shots, rng.getrandbits(63)), axis=1, bitorder="little")
-        rows[:, : packed.shape[1]] |= packed
+        outcomes_by_bit = program.sample(shots, rng.getrandbits(63)).T.view(np.uint8)
+        for bit, column in zip(program.bits, outcomes_by_bit, strict=True):
+            rows[:, bit // 8] |= column << bit % 8
     counts: Counter[str] = Counter()
     write = key_writer(circuit)
     for row, count in zip(*np.unique(rows.view(f"V{rows.shape[1]}"), return_counts=True), strict=True):

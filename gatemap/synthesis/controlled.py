@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from gatemap.gates.bloch import Real
-from gatemap.gates.matrices import ROUNDING, Matrix, dagger, equal, wrap
+from gatemap.gates.matrices import Matrix, dagger, equal, wrap
 from gatemap.gates.operator import CX, Operator, Step, standard
 from gatemap.gates.recognition import recognise
 from gatemap.gates.table import TYPES
@@ -50,7 +50,7 @@ def phase_on(angle: float, qubits: tuple[int, ...]) -> list[Step]:
     return [(Operator(TYPES["p"], (angle,), len(qubits) - 1), qubits)] if qubits and abs(angle) > _NEGLIGIBLE else []
 
 
-def controlled_steps(operator: Operator) -> list[Step]:
+def controlled_steps(operator: Operator, rounding: float) -> list[Step]:
     """Gates with fewer controls, or the Z rotation with as many, that make a gate on one target."""
     target = operator.controls
     controls = tuple(range(target))
@@ -59,7 +59,7 @@ def controlled_steps(operator: Operator) -> list[Step]:
     gamma, delta, frame = diagonalise(operator.matrix)
     if abs(math.sin(delta / 2)) < _NEGLIGIBLE and (gamma or target == 1 or math.cos(delta / 2) > 0):
         return phase_on(gamma + delta / 2, controls)
-    if target == 1 and abs(math.cos(delta / 2)) < ROUNDING / 4:
+    if target == 1 and abs(math.cos(delta / 2)) < rounding / 4:
         flip = conjugated([(CX, (0, 1))], None if frame is _H else _H, 1)
         return conjugated(flip, None if frame is _H else frame, 1) + phase_on(gamma - delta / 2, controls)
     if target == 1 or (target == 3 and gamma):

@@ -6,7 +6,7 @@ import numpy as np
 
 from gatemap import limits
 from gatemap.diagnostics import error, quote
-from gatemap.gates.matrices import equal, strip_controls
+from gatemap.gates.matrices import EXACT, equal, strip_controls
 from gatemap.gates.operator import CX, SWAP, Operator, Step, standard
 from gatemap.gates.table import TYPES
 from gatemap.synthesis.controlled import controlled_steps
@@ -18,11 +18,11 @@ def is_elementary(operator: Operator) -> bool:
     return operator is CX or operator.width == 1
 
 
-def decompose(operator: Operator) -> list[Step]:
+def decompose(operator: Operator, rounding: float = EXACT) -> list[Step]:
     """Simpler gates whose product is the operator, up to a global phase. They end in `is_elementary` ones."""
     controls, matrix = operator.controls, operator.matrix
     if operator.targets == 1:
-        return controlled_steps(operator)
+        return controlled_steps(operator, rounding)
     if equal(matrix, SWAP.matrix, 1e-13):
         turn = (CX, (controls + 1, controls))
         return [turn, (Operator(TYPES["x"], (), controls + 1) if controls else CX, tuple(range(controls + 2))), turn]
@@ -30,22 +30,23 @@ def decompose(operator: Operator) -> list[Step]:
         return [
             (standard(name, *angles), qubits) for name, qubits, *angles in operator.type.recipe(*operator.parameters)
         ]
-    inner, targets, submatrix = strip_controls(matrix, ignore_phase=not controls)
+    inner, targets, submatrix = strip_controls(matrix, ignore_phase=not controls, rounding=rounding)
     if inner:
         qubits = (*range(controls), *(controls + qubit for qubit in inner + targets))
         return [(Operator(controls=controls + len(inner), matrix=submatrix), qubits)]
     if controls:
         return controlled_wide_steps(operator)
     if operator.targets == 2:
-        return two_qubit_steps(matrix)
+        return two_qubit_steps(matrix, rounding)
     return diagonal_steps(np.angle(matrix.diagonal())) if is_diagonal(matrix) else unitary_steps(matrix)
 
 
 class Expander:
     """Decomposes operators until `accepts` holds, and remembers each decomposition in `rules`."""
 
-    def __init__(self, accepts: Callable[[Operator], bool] = is_elementary) -> None:
+    def __init__(self, accepts: Callable[[Operator], bool] = is_elementary, rounding: float = EXACT) -> None:
         self.accepts = accepts
+        self.rounding = rounding
         self.rules: dict[Operator, list[Step]] = {}
         self._shared: dict[object, Operator] = {}
         self._sizes: dict[Operator, int] = {}
@@ -56,7 +57,8 @@ class Expander:
         if operator not in self._sizes:
             if self.accepts(operator):
                 return 1
-            self.rules[operator] = [(self._share(part), qubits) for part, qubits in decompose(operator)]
+            steps = decompose(operator, self.rounding)
+            self.rules[operator] = [(self._share(part), qubits) for part, qubits in steps]
             self._sizes[operator] = sum(self.size(part) for part, _ in self.rules[operator])
         return self._sizes[operator]
 

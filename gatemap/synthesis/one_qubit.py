@@ -13,7 +13,6 @@ from gatemap.gates.recognition import fit
 from gatemap.gates.table import TYPES
 
 _AXES = {"rx": 0, "ry": 1, "rz": 2, "p": 2}
-_CLOSE = 3 * ROUNDING
 # Products of fixed gates to list: a few where a rotation can do the rest, else enough to meet in the middle.
 _SHORT_LIST, _LONG_LIST = 60, 8000
 
@@ -56,15 +55,16 @@ def _plain_turn(matrix: Matrix) -> Iterator[tuple[int, float]]:
         yield moving[0], angle
 
 
-def _tidy(angle: float) -> float:
+def _tidy(angle: float, rounding: float) -> float:
     eighths = round(angle / (math.pi / 8))
-    return wrap(eighths * math.pi / 8 if abs(angle - eighths * math.pi / 8) < ROUNDING else angle)
+    return wrap(eighths * math.pi / 8 if abs(angle - eighths * math.pi / 8) < rounding else angle)
 
 
 class OneQubitSet:
     """`gates` are fixed operators, and operators without parameters that stand for their whole type."""
 
-    def __init__(self, gates: Iterable[Operator]) -> None:
+    def __init__(self, gates: Iterable[Operator], rounding: float = ROUNDING) -> None:
+        self._rounding = rounding
         self._fixed: list[Operator] = []
         self._turns: dict[int, Operator] = {}
         self._general: Operator | None = None
@@ -121,7 +121,7 @@ class OneQubitSet:
         best = self._look_up(self._short_words, rotation)
         if best is not None and len(best) < 2:
             return best
-        if self._halvings and (k := fit(TYPES["phase_k"], matrix, True, ROUNDING)):
+        if self._halvings and (k := fit(TYPES["phase_k"], matrix, True, self._rounding)):
             return [Operator(self._halvings.type, k, 0, self._halvings.label)]
         for gates in self._with_rotations(rotation.tolist()):
             if best is None or len(gates) < len(best):
@@ -132,9 +132,17 @@ class OneQubitSet:
             return [Operator(self._general.type, euler_angles(matrix)[:3], 0, self._general.label)]
         return best if best is not None else self._search(rotation)
 
+    def nearest(self, matrix: Matrix, most: float) -> list[Operator] | None:
+        """The short product of fixed gates that is closest to the matrix, if it is within `most` in operator norm."""
+        _, rotations, spellings = self._long_words
+        # Between rotations that are close, the Frobenius distance is √8 times that between their matrices.
+        distances = np.linalg.norm(rotations - rotation_of(matrix), axis=(1, 2)) / math.sqrt(8)
+        best = int(distances.argmin())
+        return [self._fixed[letter] for letter in spellings[best]] if distances[best] <= most else None
+
     def _look_up(self, words: _Words, rotation: Real) -> list[Operator] | None:
         found = words.get(rotation_keys(rotation)[0])
-        if found is None or abs(found[0] - rotation).max() > _CLOSE:
+        if found is None or abs(found[0] - rotation).max() > 3 * self._rounding:
             return None
         return [self._fixed[letter] for letter in found[1]]
 
@@ -151,7 +159,7 @@ class OneQubitSet:
         return next(meetings, None)
 
     def _turn(self, axis: int, angle: float) -> list[Operator]:
-        angle = _tidy(angle)
+        angle = _tidy(angle, self._rounding)
         if angle and (axis, angle) not in self._instances:
             family = self._turns[axis]
             if len(self._instances) > 5_000:
@@ -166,14 +174,14 @@ class OneQubitSet:
         """Each way to put two rotations about one axis around gates that tilt that axis just enough."""
         tilts = {axis: _tilt(wanted, axis) for axis in self._turns}
         for axis, tilt in tilts.items():
-            if tilt < ROUNDING:
+            if tilt < self._rounding:
                 yield self._turn(axis, _heading(_column(wanted, (axis + 1) % 3), axis))
                 return
         shortest = 9
         for axis, tilt in tilts.items():
             for gates, middle in self._middles(axis, tilt):
                 before, after = self._outer_angles(wanted, middle, axis, tilt)
-                length = len(gates) + (abs(wrap(before)) > ROUNDING) + (abs(wrap(after)) > ROUNDING)
+                length = len(gates) + sum(abs(wrap(angle)) > self._rounding for angle in (before, after))
                 if length < shortest:
                     shortest = length
                     yield self._turn(axis, before) + gates + self._turn(axis, after)
@@ -182,7 +190,7 @@ class OneQubitSet:
 
     def _middles(self, axis: int, tilt: float) -> Iterator[tuple[list[Operator], Rows]]:
         for gate, rows in self._fixed_by_tilt.get((axis, round(tilt * 1e4)), ()):
-            if abs(_tilt(rows, axis) - tilt) < ROUNDING:
+            if abs(_tilt(rows, axis) - tilt) < self._rounding:
                 yield [gate], rows
         for angle in (tilt, -tilt):
             for other in self._turns:
@@ -194,10 +202,9 @@ class OneQubitSet:
                 between = angle + _heading(quarter[axis], axis) - _heading(quarter[:, axis], axis)
                 yield (gates + self._turn(axis, between) + gates, (quarter @ _about(axis, between) @ quarter).tolist())
 
-    @staticmethod
-    def _outer_angles(wanted: Rows, middle: Rows, axis: int, tilt: float) -> tuple[float, float]:
+    def _outer_angles(self, wanted: Rows, middle: Rows, axis: int, tilt: float) -> tuple[float, float]:
         i = (axis + 1) % 3
-        if tilt > math.pi - ROUNDING:
+        if tilt > math.pi - self._rounding:
             return 0.0, _heading(_column(wanted, i), axis) - _heading(_column(middle, i), axis)
         after = _heading(_column(wanted, axis), axis) - _heading(_column(middle, axis), axis)
         # Solving for the first angle from the second keeps their errors from adding up at a small tilt.

@@ -16,7 +16,6 @@ Coordinates = tuple[float, float, float]
 _MAGIC = matrix_of([1, 1j, 0, 0], [0, 0, 1j, 1], [0, 0, 1j, -1], [1, -1j, 0, 0]) * math.sqrt(0.5)
 _UNMAGIC = dagger(_MAGIC)
 _QUARTER = math.pi / 4
-_ZERO = ROUNDING / 2
 
 
 def matrix_of_steps(steps: list[Step], width: int = 2) -> Matrix:
@@ -36,17 +35,18 @@ def coordinates(matrix: Matrix) -> Coordinates:
     return a, b, c
 
 
-def cnot_count(point: Coordinates, then_swap: bool = False) -> int:
+def cnot_count(point: Coordinates, then_swap: bool = False, rounding: float = ROUNDING) -> int:
     """The fewest CNOTs for the gate at these coordinates, or for that gate and a swap."""
     small, middle, large = sorted(_QUARTER - abs(x) if then_swap else abs(x) for x in point)
-    if small > _ZERO:
+    zero = rounding / 2
+    if small > zero:
         return 3
-    if middle > _ZERO:
+    if middle > zero:
         return 2
-    return 0 if large <= _ZERO else 1 if large >= _QUARTER - _ZERO else 2
+    return 0 if large <= zero else 1 if large >= _QUARTER - zero else 2
 
 
-def split_local(matrix: Matrix) -> list[Step] | None:
+def split_local(matrix: Matrix, rounding: float = ROUNDING) -> list[Step] | None:
     """A gate on each qubit with this product, if there are such gates."""
     blocks = matrix.reshape(2, 2, 2, 2).transpose(0, 2, 1, 3).reshape(4, 4)
     row, column = divmod(int(abs(blocks).argmax()), 4)
@@ -58,15 +58,15 @@ def split_local(matrix: Matrix) -> list[Step] | None:
         # Rebuilding from one row gives an exact unitary.
         a, b = a / unit, b / unit
         factors.append(matrix_of([a, b], [-b.conjugate(), a.conjugate()]) / math.hypot(abs(a), abs(b)))
-    if not equivalent(tensor(*factors), matrix, 4 * ROUNDING):
+    if not equivalent(tensor(*factors), matrix, 4 * rounding):
         return None
     return [(Operator(matrix=factor), (qubit,)) for qubit, factor in enumerate(factors)]
 
 
-def dress(core: list[Step], matrix: Matrix) -> list[Step] | None:
+def dress(core: list[Step], matrix: Matrix, rounding: float = ROUNDING) -> list[Step] | None:
     """`core` between one-qubit gates that make it equal to `matrix`, if any do."""
     core_matrix = matrix_of_steps(core)
-    if after := split_local(matrix @ dagger(core_matrix)):
+    if after := split_local(matrix @ dagger(core_matrix), rounding):
         return core + after
     wanted, given = _special_magic(matrix), _special_magic(core_matrix)
     wanted_phases, wanted_axes = eigenbasis(wanted.T @ wanted)
@@ -76,7 +76,7 @@ def dress(core: list[Step], matrix: Matrix) -> list[Step] | None:
         order = []
         for row in gaps:
             order.append(int(row.argmin()))
-            if row[order[-1]] > 10 * ROUNDING:
+            if row[order[-1]] > 10 * rounding:
                 break
             gaps[:, order[-1]] = math.inf
         else:
@@ -84,7 +84,8 @@ def dress(core: list[Step], matrix: Matrix) -> list[Step] | None:
             if np.linalg.det(matched.real) * np.linalg.det(wanted_axes.real) < 0:
                 matched[:, 0] *= -1
             first = _MAGIC @ matched @ wanted_axes.T @ _UNMAGIC
-            before, after = split_local(first), split_local(matrix @ dagger(core_matrix @ first))
+            before = split_local(first, rounding)
+            after = split_local(matrix @ dagger(core_matrix @ first), rounding)
             if before and after:
                 return before + core + after
     return None
@@ -102,10 +103,10 @@ def _clifford_cores() -> list[tuple[list[Step], Matrix]]:
     return [(core, dagger(matrix_of_steps(core))) for core in cores]
 
 
-def clifford_steps(matrix: Matrix) -> list[Step] | None:
+def clifford_steps(matrix: Matrix, rounding: float = ROUNDING) -> list[Step] | None:
     """The fewest CNOTs with Clifford gates around them, if the matrix is a Clifford gate."""
     for core, inverse in _clifford_cores() if is_clifford(matrix) else ():
-        if after := split_local(matrix @ inverse):
+        if after := split_local(matrix @ inverse, rounding):
             return core + after
     return None
 
@@ -121,11 +122,14 @@ def _core(point: Coordinates, count: int) -> list[Step]:
     return [(CX, (1, 0)), *turns, (CX, (0, 1)), (standard("ry", third), (1,)), (CX, (1, 0))]
 
 
-def two_qubit_steps(matrix: Matrix) -> list[Step]:
-    """One-qubit gates and the fewest CNOTs that equal the matrix, up to a global phase."""
-    if steps := clifford_steps(matrix):
+def two_qubit_steps(matrix: Matrix, rounding: float = ROUNDING) -> list[Step]:
+    """One-qubit gates and the fewest CNOTs that equal the matrix, up to a global phase and about `rounding`."""
+    if steps := clifford_steps(matrix, rounding):
         return steps
     point = coordinates(matrix)
     # A gate on the very edge of the tolerance gets a CNOT more.
-    attempts = (dress(_core(point, count), matrix) for count in range(cnot_count(point), 4))
-    return next(steps for steps in attempts if steps)
+    for count in range(cnot_count(point, rounding=rounding), 4):
+        if steps := dress(_core(point, count), matrix, rounding):
+            return steps
+    # Nearly equal eigenvalues cost digits.
+    return two_qubit_steps(matrix, 10 * rounding)

@@ -7,11 +7,13 @@ from gatemap.circuit import ALWAYS, Barrier, Circuit, Condition, set_bits
 from gatemap.diagnostics import error, quote
 from gatemap.formats.binding import Bound
 from gatemap.formats.builder import broadcast, located, pair_up
+from gatemap.formats.cqasm.calls1 import STANDARD_NAMES
+from gatemap.formats.cqasm.hazards import preps_on_results
 from gatemap.formats.cqasm.lines import LineReader
-from gatemap.formats.cqasm.writer1 import STANDARD_NAMES
 from gatemap.formats.options import ReadOptions
 from gatemap.gates.naming import non_gate
 from gatemap.gates.operator import Operator
+from gatemap.platform.prototypes import prototypes
 from gatemap.source import Source
 from gatemap.syntax.dialects import CQASM1
 from gatemap.syntax.expressions import Expression
@@ -37,10 +39,13 @@ class _Bregs(Wires):
 
 
 def read_cqasm1(source: Source, options: ReadOptions) -> Circuit:
-    return _Reader(source, options, Tokens(source, "#", keeps_newlines=True, folds_case=True), CQASM1).read()
+    return Reader(source, options).read()
 
 
-class _Reader(LineReader):
+class Reader(LineReader):
+    def __init__(self, source: Source, options: ReadOptions) -> None:
+        super().__init__(source, options, Tokens(source, "#", keeps_newlines=True, folds_case=True), CQASM1)
+
     def read(self) -> Circuit:
         # The start of the subcircuit, how often it runs, and where it is declared.
         self.subcircuit = (0, 1, 0)
@@ -56,6 +61,7 @@ class _Reader(LineReader):
             self.settle_inversions()
         if not self.uses_bits:
             circuit.bit_registers.clear()
+        circuit.diagnostics += preps_on_results(circuit, len(self.register.numbers))
         return circuit
 
     def measure_sizes(self) -> None:
@@ -277,3 +283,12 @@ class _Reader(LineReader):
                 if step[0] == "measure" and bit is not None:
                     self.uses_bits = True
                     self.inverted &= ~(1 << bit)
+                    if bit != qubit and self.writes_own_bit_too(name, qubit):
+                        self.builder.add_bound([step], self.line, qubit)
+                        self.inverted &= ~(1 << qubit)
+
+    def writes_own_bit_too(self, name: str, qubit: int) -> bool:
+        """For a measurement that is given a bit: whether the platform's prototype also has the mode M."""
+        platform = self.options.platform
+        offered = prototypes(platform, self.names.canonical(name), [qubit]) if platform else []
+        return any(prototype.bits and "M" in prototype.modes for prototype in offered)

@@ -1,6 +1,7 @@
 """Writing cQASM 1, in the standard names or, for a mapped circuit, the platform's."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from gatemap.circuit import (
     Action,
@@ -9,119 +10,181 @@ from gatemap.circuit import (
     Condition,
     Conditional,
     Gate,
+    Instruction,
     Measure,
-    NativeName,
+    Prep,
     action_of,
     set_bits,
 )
-from gatemap.diagnostics import Diagnostic, quote
+from gatemap.diagnostics import Diagnostic, GatemapError
+from gatemap.formats.cqasm.calls1 import SPELLINGS, Calls, why_unwritable
+from gatemap.formats.cqasm.results import find_homes
+from gatemap.formats.native import NativeCircuit, is_native, layout_remarks, platform_name
 from gatemap.formats.options import Written
-from gatemap.formats.spelling import decimal, join_lines
-from gatemap.formats.tied_bits import describe_places, first_loss
-from gatemap.formats.vocabulary import Vocabulary, spellings
+from gatemap.formats.spelling import join_lines
+from gatemap.formats.tied_bits import Holders, describe_places, lost_results
+from gatemap.formats.vocabulary import Vocabulary
 from gatemap.gates.operator import Operator
-from gatemap.gates.recognition import basis_name
+from gatemap.platform.back_ends import CC, OPENQL, QX
+from gatemap.platform.central_controller import pulses
+from gatemap.platform.judge import Judge
 
-STANDARD_NAMES = {name: name for name in ("x", "y", "z", "h", "s", "t", "rx", "ry", "rz", "cz", "swap")} | {
-    "i": "id",
-    "sdag": "sdg",
-    "tdag": "tdg",
-    "x90": "rx90",
-    "y90": "ry90",
-    "mx90": "rxm90",
-    "my90": "rym90",
-    "cnot": "cx",
-    "toffoli": "ccx",
-    "cr": "cp",
-}
-_SPELLINGS = spellings(STANDARD_NAMES)
+# The bits that must be 1, and those that must be 0, by where they are.
+Case = tuple[list[str], list[str]]
+
+
+def lacks_cqasm1(judge: Judge, action: Action) -> str | None:
+    return why_unwritable(judge, action)
 
 
 def write_cqasm1(circuit: Circuit) -> Written:
-    return _Writer(circuit).write()
+    if isinstance(circuit, NativeCircuit) and circuit.judge.platform.back_end is QX:
+        from gatemap.formats.cqasm.qx import QXWriter
+
+        return QXWriter(circuit).write()
+    return Writer(circuit).write()
 
 
-class _Writer:
+class Writer:
     def __init__(self, circuit: Circuit) -> None:
-        self.circuit = circuit
-        self.loss = first_loss(circuit.instructions)
-        # Where each measured bit is now.
-        self.places: dict[int, str] = {}
-        self.fits_b = circuit.bit_count <= circuit.qubit_count
-        self.has_conditions = False
+        def accepts(operator: Operator) -> bool:
+            return (operator.type, operator.controls) in SPELLINGS or is_native(circuit, operator)
 
-    def accepts(self, operator: Operator) -> bool:
-        return operator.label in self.circuit.native_names or (operator.type, operator.controls) in _SPELLINGS
+        self.circuit = replace(circuit, instructions=list(Vocabulary("cQASM 1", accepts, "xyz").instructions(circuit)))
+        self.back_end = circuit.judge.platform.back_end if isinstance(circuit, NativeCircuit) else OPENQL
+        self.calls = Calls(circuit)
+        self.width = max(circuit.qubit_count, 1)
+        self.notes: list[Diagnostic] = []
+        self.has_conditions = False
+        self.holders = Holders()
+        # Where each measured bit is now, and every place that has been written.
+        self.places: dict[int, str] = {}
+        self.written: dict[str, None] = {}
+        # The bits that do not stay with their qubits, and where they are kept.
+        self.homes = self.choose_homes()
+
+    def refusal(self, instruction: Instruction, message: str) -> GatemapError:
+        return self.circuit.error(instruction.line, "inexpressible", message, "write openqasm2 or openqasm3")
+
+    def choose_homes(self) -> dict[int, str]:
+        circuit = self.circuit
+        measures = [action for action in map(action_of, circuit.instructions) if isinstance(action, Measure)]
+        lost = lost_results(circuit, preps_clear=True) | self.results_without_own_bit(measures)
+        if not lost:
+            return {}
+        with_bit = [self.calls.form(measure, with_bit=True) for measure in measures]
+        for measure, (name, prototype) in zip(measures, with_bit, strict=True):
+            if prototype is None and measure.bit in lost:
+                raise self.refusal(lost[measure.bit], self.why_lost(lost[measure.bit], name))
+        own_bits_are_written = any(prototype is None or "M" in prototype.modes for _, prototype in with_bit)
+        moved = lost.keys() if own_bits_are_written else {measure.bit for measure in measures}
+        homes = find_homes(circuit, moved, own_bits_are_written)
+        if circuit.bit_count > circuit.qubit_count and not own_bits_are_written:
+            homes = dict.fromkeys(homes)
+        return {bit: f"result_{bit}" if qubit is None else f"b[{qubit}]" for bit, qubit in homes.items()}
+
+    def results_without_own_bit(self, measures: list[Measure]) -> dict[int, Instruction]:
+        """The bits of measurements that, by their prototypes, do not write their qubit's bit."""
+        tests = {item.condition for item in self.circuit.instructions if isinstance(item, Conditional)}
+        tested = {bit for condition in tests for bit in condition.bits}
+        found: dict[int, Instruction] = {}
+        for measure in measures:
+            own, with_bit = self.calls.form(measure)[1], self.calls.form(measure, with_bit=True)[1]
+            # Such a result can still be read from the instrument, but no condition waits for it.
+            if own is None or (own.modes not in ("M", "?") and (with_bit or measure.bit in tested)):
+                found.setdefault(measure.bit, measure)
+        return found
+
+    def why_lost(self, cause: Instruction, name: str) -> str:
+        own = self.calls.form(cause)[1] if isinstance(cause, Measure) else None
+        if isinstance(cause, Prep):
+            harm = "this reset may clear a result that is still needed"
+        elif own and own.modes not in ("M", "?"):
+            harm = "by its prototype this measurement writes no bit that a condition could test"
+        else:
+            harm = "a result that is still needed would be overwritten here"
+        if self.back_end.has_bit_operands:
+            return f'{harm}, and the platform\'s "{name}" takes no bit to keep it in'
+        return f"{harm}, and {self.back_end.name} keeps a result only in its qubit's own bit"
 
     def write(self) -> Written:
         circuit = self.circuit
         body = join_lines(self.statements())
-        bits, comments = describe_places(circuit, self.places)
-        head = [
-            "version 1.2" if self.loss or self.has_conditions else "version 1.0",
-            f"qubits {max(circuit.qubit_count, 1)}",
-        ]
-        head += [f"var {place}: bool" for _, place in sorted(self.places.items()) if not place.startswith("b[")]
-        notes: list[Diagnostic] = []
+        kept = {bit: place for bit, place in self.places.items() if bit in self.homes or bit in self.holders.qubit_of}
+        bits, comments = describe_places(circuit, kept)
+        head = ["version 1.2" if self.homes or self.has_conditions else "version 1.0", f"qubits {self.width}"]
+        head += [f"var {home}: bool" for _, home in sorted(self.homes.items()) if not home.startswith("b[")]
         if comments:
             message = "cQASM 1 has no classical registers; comments at the top say which bit went where"
-            notes.append(circuit.diagnostic("note", 0, "bits-moved", message))
+            self.notes.append(circuit.diagnostic("note", 0, "bits-moved", message))
+        results = set(kept.values())
+        if others := [place for place in self.written if place not in results]:
+            comments.append(f"# no result is in {', '.join(others)}")
         if circuit.global_phase:
-            notes.append(circuit.diagnostic("note", 0, "dropped", "the global phase is dropped"))
-        return Written(
-            join_lines([*head, *(f"# {remark}" for remark in circuit.remarks), *comments, ""]) + body, notes, bits
-        )
+            self.notes.append(circuit.diagnostic("note", 0, "dropped", "the global phase is dropped"))
+        remarks = [f"# {remark}" for remark in layout_remarks(circuit)]
+        return Written(join_lines([*head, *remarks, *comments, ""]) + body, self.notes, bits)
 
     def statements(self) -> Iterator[str]:
-        for instruction in Vocabulary("cQASM 1", self.accepts, "xyz").instructions(self.circuit):
-            test = self.test(instruction.condition) if isinstance(instruction, Conditional) else ""
-            self.has_conditions |= bool(test)
-            statement = self.statement(action_of(instruction))
-            yield f"cond ({test}) {statement}" if test else statement
+        circuit = self.circuit
+        instructions: Iterable[Instruction] = circuit.instructions
+        if isinstance(circuit, NativeCircuit) and self.back_end is CC:
+            instructions = _with_parking_barriers(circuit)
+        for instruction in instructions:
+            if not isinstance(instruction, Conditional):
+                yield self.statement(instruction)
+                continue
+            self.has_conditions = True
+            test = self.test(instruction)
+            yield f"cond ({test}) {self.statement(instruction.action)}"
 
-    def test(self, condition: Condition) -> str:
+    def cases(self, condition: Condition) -> list[Case]:
+        """The cases that can hold. A bit that was never measured is 0."""
         cases = []
         for mask, value in condition.cases:
-            bits = set_bits(mask)
-            # A bit that was never measured is 0.
-            if not any(value >> bit & 1 and bit not in self.places for bit in bits):
-                terms = [("" if value >> bit & 1 else "!") + self.places[bit] for bit in bits if bit in self.places]
-                cases.append(" && ".join(terms) or "true")
-        return cases[0] if len(cases) == 1 else " || ".join(f"({case})" for case in cases) or "false"
+            if all(bit in self.places for bit in set_bits(value)):
+                zeros = [self.places[bit] for bit in set_bits(mask & ~value) if bit in self.places]
+                cases.append(([self.places[bit] for bit in set_bits(value)], zeros))
+        return cases
+
+    def test(self, instruction: Conditional) -> str:
+        cases = self.cases(instruction.condition)
+        texts = [" && ".join([*ones, *(f"!{zero}" for zero in zeros)]) or "true" for ones, zeros in cases]
+        text = texts[0] if len(texts) == 1 else " || ".join(f"({case})" for case in texts) or "false"
+        name, allowed = self.back_end.name, self.back_end.conditions
+        if allowed == "none" and text not in ("true", "false"):
+            raise self.refusal(instruction, f"{name} cannot take a condition after a plain measurement")
+        if allowed == "one" and any(sign in text for sign in "!&|"):
+            raise self.refusal(instruction, f"{name} can only test that one bit is 1, and this condition is {text}")
+        return text
 
     def statement(self, action: Action | Barrier) -> str:
         if isinstance(action, Barrier):
             return f"barrier q[{','.join(map(str, action.qubits))}]"
-        operands = [f"q[{qubit}]" for qubit in action.qubits]
-        operator = action.operator if isinstance(action, Gate) else action.basis
-        name = self.circuit.native_names.get(operator.label or "") or NativeName(self.standard_name(action))
-        if not (name.spelling.isascii() and name.spelling.isidentifier()):
-            message = f"the platform's name {quote(name.spelling)} is not a name that cQASM allows"
-            raise self.circuit.error(
-                action.line, "inexpressible", message, 'give it a "cqasm_name" of letters and digits'
-            )
-        if isinstance(action, Gate):
-            whole = operator.type is not None and operator.type.name == "phase_k"
-            numbers = [str(int(number)) if whole else decimal(number) for number in operator.parameters]
-            operands = operands + numbers if name.parameters_last else numbers + operands
-        elif isinstance(action, Measure):
-            operands += self.target(action, name)
-        return f"{name.spelling} {', '.join(operands)}"
+        if isinstance(action, Prep):
+            self.holders.clear(action)
+        if not isinstance(action, Measure):
+            return self.calls.text(action)
+        home = self.homes.get(action.bit)
+        prototype = self.calls.form(action, with_bit=bool(home))[1]
+        self.record(action, writes_own_bit=not home or (prototype is not None and "M" in prototype.modes))
+        return self.calls.text(action, home)
 
-    @staticmethod
-    def standard_name(action: Action) -> str:
-        if isinstance(action, Gate):
-            return _SPELLINGS[action.operator.type, action.operator.controls]
-        name = f"{'measure' if isinstance(action, Measure) else 'prep'}_{basis_name(action.basis.matrix)}"
-        return "measure" if name == "measure_z" else name
+    def record(self, measure: Measure, writes_own_bit: bool) -> None:
+        own = f"b[{measure.qubit}]"
+        self.places[measure.bit] = self.homes.get(measure.bit, own)
+        self.written[self.places[measure.bit]] = None
+        if writes_own_bit:
+            self.written[own] = None
+            self.holders.record(measure)
 
-    def target(self, measure: Measure, name: NativeName) -> list[str]:
-        """The bit operand, which is written only if the qubits' own bits cannot hold every result."""
-        if self.loss is None:
-            self.places[measure.bit] = f"b[{measure.qubit}]"
-            return []
-        if not name.takes_bit:
-            message = f"a result would be overwritten here, and the platform's {quote(name.spelling)} takes no bit"
-            raise self.circuit.error(self.loss.line, "inexpressible", message, "write openqasm2 or openqasm3")
-        self.places[measure.bit] = f"b[{measure.bit}]" if self.fits_b else f"result_{measure.bit}"
-        return [self.places[measure.bit]]
+
+def _with_parking_barriers(circuit: NativeCircuit) -> Iterator[Instruction]:
+    """OpenQL's scheduler does not see the qubits that a gate parks, and would send them two flux pulses at once."""
+    for instruction in circuit.instructions:
+        fence = []
+        if isinstance(instruction, Gate) and len(instruction.qubits) > 1:
+            parts = pulses(circuit.judge.platform, platform_name(instruction.operator), instruction.qubits)
+            touched = {qubit for pulse in parts for qubit in pulse.qubits}
+            fence = [Barrier(tuple(sorted(touched)))] if touched - set(instruction.qubits) else []
+        yield from (*fence, instruction, *fence)

@@ -1,8 +1,10 @@
 """Gate definitions, and what a call of a gate expands to."""
 
+import cmath
 from collections import ChainMap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from gatemap import limits
@@ -10,9 +12,11 @@ from gatemap.diagnostics import GatemapError, error, plural, quote
 from gatemap.formats.binding import Names
 from gatemap.formats.builder import broadcast, located
 from gatemap.formats.modifiers import Body, controlled, raised, single
+from gatemap.formats.native import SAME_GATE
 from gatemap.formats.openqasm import statements as ast
 from gatemap.formats.openqasm.library import QELIB1_ADDITIONS, QELIB1_ORIGINAL, definitions
 from gatemap.formats.options import ReadOptions
+from gatemap.gates.matrices import equivalent, multiply_out, phase_between
 from gatemap.gates.operator import Operator, Step, standard
 from gatemap.gates.table import NAMES, TYPES
 from gatemap.syntax.evaluation import Evaluator, Scope, inclusive
@@ -193,11 +197,21 @@ class GateLibrary:
             scope |= {qubit: Wires("qubit", [i], True) for i, qubit in enumerate(definition.qubits)}
             steps: list[Step] = []
             phase = self._run(gate, definition.body or [], {**gate.constants, **scope}, steps)
-            body = Body(steps, len(definition.qubits), phase)
+            body = self._as_platform_gate(definition.name, parameters, Body(steps, len(definition.qubits), phase))
             if self._cached_steps < 1_000_000:
                 self._bodies[key] = body
                 self._cached_steps += len(steps) + 10
         return body
+
+    def _as_platform_gate(self, name: str, parameters: tuple[float, ...], body: Body) -> Body:
+        """A definition that spells out the platform's gate of that name is that one gate."""
+        own = self.names.platform_gate(name, body.width, parameters)
+        if own is None or body.width > 4 or any(operator.is_opaque for operator, _ in body.steps):
+            return body
+        defined = multiply_out(((operator.matrix, qubits) for operator, qubits in body.steps), body.width)
+        if not equivalent(defined, own.full_matrix, SAME_GATE):
+            return body
+        return single(own)._replace(phase=body.phase + cmath.phase(phase_between(defined, own.full_matrix)))
 
     def _run(self, gate: UserGate, body: list[ast.Statement], scope: Scope, steps: list[Step]) -> float:
         evaluator, phase = gate.evaluator, 0.0
@@ -248,6 +262,8 @@ def _require_parameters(name: str, wanted: int, parameters: tuple[float, ...]) -
         raise error("operands", f"{quote(name)} takes {plural(wanted, 'parameter')}, not {len(parameters)}", hint)
 
 
+# Equal gates share one operator, so that the mapper and its proof look at it once.
+@lru_cache(maxsize=4096)
 def _built_in(name: str, parameters: tuple[float, ...], width: int) -> Body:
     if name == "ms" and len(parameters) == 2:
         parameters += (0.25,)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from gatemap.circuit import Action, Barrier, Circuit, Conditional, Gate, Measure, action_of, element_names
 from gatemap.diagnostics import Diagnostic
+from gatemap.formats.native import SAME_GATE, is_native, layout_remarks, other_basis
 from gatemap.formats.openqasm.conditions import ConditionWriter
 from gatemap.formats.openqasm.library import QELIB1_ADDITIONS, QELIB1_ORIGINAL, STDGATES, definitions
 from gatemap.formats.openqasm.parser import KEYWORDS_2, KEYWORDS_3
@@ -28,6 +29,27 @@ def write_openqasm3(circuit: Circuit) -> Written:
     return _Writer(circuit, 3).write()
 
 
+def lacks_openqasm2(_judge: object, action: Action) -> str | None:
+    return _lacks(action, 2)
+
+
+def lacks_openqasm3(_judge: object, action: Action) -> str | None:
+    return _lacks(action, 3)
+
+
+def _lacks(action: Action, version: int) -> str | None:
+    """A fixed gate can be defined under its own name. One with parameters needs a gate of the library."""
+    if isinstance(action, Gate) and action.operator.parameters and not _is_standard(action.operator, version):
+        return f'OpenQASM {version} has no gate with the parameters of "{action.operator.label}"'
+    return other_basis("OpenQASM", action)
+
+
+def _is_standard(operator: Operator, version: int) -> bool:
+    if version == 2:
+        return (operator.type, operator.controls) in _NAMES_2
+    return (operator.type, operator.controls) in _NAMES_3 or (operator.type, 0) in _NAMES_3
+
+
 class _Writer:
     def __init__(self, circuit: Circuit, version: int) -> None:
         self.circuit = circuit
@@ -47,20 +69,20 @@ class _Writer:
         self.used: set[str] = set()
 
     def is_standard(self, operator: Operator) -> bool:
-        return (operator.type, operator.controls) in self.names or (self.is_3 and (operator.type, 0) in self.names)
+        return _is_standard(operator, 3 if self.is_3 else 2)
 
     def accepts(self, operator: Operator) -> bool:
         if operator.label is None:
             return self.is_standard(operator)
         if operator.is_opaque:
             return not self.is_3 and not operator.controls
-        keeps_name = operator.label in self.circuit.native_names and not operator.parameters
+        keeps_name = is_native(self.circuit, operator) and not operator.parameters
         return keeps_name or self.is_standard(operator)
 
     def write(self) -> Written:
         body = join_lines(self.statements())
         head = ["OPENQASM 3.0;", 'include "stdgates.inc";'] if self.is_3 else ["OPENQASM 2.0;", 'include "qelib1.inc";']
-        head += [f"// {remark}" for remark in self.circuit.remarks]
+        head += [f"// {remark}" for remark in layout_remarks(self.circuit)]
         if not self.is_3:
             # Strict readers know only the gates of the original qelib1.inc.
             head += [definitions()[name] for name in QELIB1_ADDITIONS if name in self.used]
@@ -116,7 +138,7 @@ class _Writer:
     def own_name(self, operator: Operator) -> str:
         """The name of an opaque gate or a platform's gate, defined if the library does not have it."""
         label = operator.label or ""
-        if not operator.is_opaque and label not in self.circuit.native_names:
+        if not operator.is_opaque and not is_native(self.circuit, operator):
             return self.standard_name(operator)
         key = (label, operator.width, len(operator.parameters))
         if key not in self.defined:
@@ -133,7 +155,8 @@ class _Writer:
             return False
         if operator.parameters or NAMES[name][0].parameters:
             return NAMES[name] == (operator.type, operator.controls)
-        return standard(name).width == operator.width and equivalent(standard(name).full_matrix, operator.full_matrix)
+        known = standard(name)
+        return known.width == operator.width and equivalent(known.full_matrix, operator.full_matrix, SAME_GATE)
 
     def definition(self, name: str, operator: Operator) -> str:
         qubits = [f"w{i}_" for i in range(operator.width)]

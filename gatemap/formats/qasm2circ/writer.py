@@ -1,14 +1,17 @@
 """Writing qasm2circ, which has exact words only for Clifford+T gates."""
 
+import re
 from collections.abc import Iterator
 
-from gatemap.circuit import Barrier, Circuit, Conditional, Gate, Instruction, Measure, Prep, set_bits
+from gatemap.circuit import Action, Barrier, Circuit, Conditional, Gate, Instruction, Measure, Prep, set_bits
 from gatemap.diagnostics import Diagnostic, GatemapError
+from gatemap.formats.native import NativeCircuit, is_native, layout_remarks, other_basis, platform_name
 from gatemap.formats.options import Written
 from gatemap.formats.qasm2circ.reader import GATE_NAMES
 from gatemap.formats.spelling import Identifiers, join_lines
-from gatemap.formats.tied_bits import Holders, describe_places, first_loss
+from gatemap.formats.tied_bits import Holders, describe_places, lost_results
 from gatemap.formats.vocabulary import Vocabulary, spellings
+from gatemap.gates.naming import is_teleport
 from gatemap.gates.operator import Operator, standard
 from gatemap.synthesis.one_qubit import OneQubitSet
 
@@ -17,6 +20,15 @@ _SPELLINGS = spellings(GATE_NAMES)
 
 def write_qasm2circ(circuit: Circuit) -> Written:
     return _Writer(circuit).write()
+
+
+def lacks_qasm2circ(_judge: object, action: Action) -> str | None:
+    """A fixed gate becomes a box of its own name."""
+    if isinstance(action, Gate) and action.operator.parameters:
+        return f'qasm2circ has no parameters, which "{action.operator.label}" takes'
+    if isinstance(action, Gate) and not re.fullmatch(r"[\w.+-]+", platform_name(action.operator), re.ASCII):
+        return f'"{action.operator.label}" is not a name that qasm2circ allows'
+    return other_basis("qasm2circ", action)
 
 
 class _Writer:
@@ -34,15 +46,15 @@ class _Writer:
 
     def accepts(self, operator: Operator) -> bool:
         is_box = operator.is_opaque and (operator.label in self.circuit.symbols or operator.label == "SS")
-        return is_box or (operator.type, operator.controls) in _SPELLINGS
+        return is_box or is_native(self.circuit, operator) or (operator.type, operator.controls) in _SPELLINGS
 
     def refusal(self, instruction: Instruction, reason: str) -> GatemapError:
         return self.circuit.error(instruction.line, "inexpressible", f"in qasm2circ {reason}", "choose another format")
 
     def write(self) -> Written:
         circuit = self.circuit
-        if loss := first_loss(circuit.instructions):
-            raise self.refusal(loss, "a wire holds one result, and this would overwrite one")
+        if lost := lost_results(circuit, preps_clear=False):
+            raise self.refusal(next(iter(lost.values())), "a wire holds one result, and this would overwrite one")
         gates = OneQubitSet(standard(name) for name in "hxyzst")
         vocabulary = Vocabulary("qasm2circ", self.accepts, one_qubit=gates.make)
         body = join_lines(f"\t{line}" for line in self.statements(vocabulary))
@@ -53,7 +65,12 @@ class _Writer:
         if comments:
             self.note("bits-moved", "qasm2circ has no classical registers; comments say which bit went where")
         kinds = ["cbit" if wire.classical else "qubit" for wire in circuit.wires] or ["qubit"] * len(self.wires)
-        head = [*comments, *self.boxes.values(), *(f"\t{k}\t{w}" for k, w in zip(kinds, self.wires, strict=True))]
+        head = [
+            *(f"# {remark}" for remark in layout_remarks(circuit)),
+            *comments,
+            *self.boxes.values(),
+            *(f"\t{k}\t{w}" for k, w in zip(kinds, self.wires, strict=True)),
+        ]
         return Written(join_lines([*head, ""]) + body, list(self.notes.values()), bits)
 
     def note(self, code: str, message: str) -> None:
@@ -86,6 +103,10 @@ class _Writer:
     def as_controls(self, instruction: Conditional, intact: set[int]) -> list[Instruction]:
         """A measured wire is classical, so a control on it is a condition."""
         gate, holders = instruction.action, self.holders.qubit_of
+        if isinstance(self.circuit, NativeCircuit):
+            raise self.refusal(
+                instruction, "a condition is a further control, which makes a gate that the platform lacks"
+            )
         if not isinstance(gate, Gate):
             raise self.refusal(instruction, "only gates can have a condition")
         parts: list[Instruction] = []
@@ -103,6 +124,8 @@ class _Writer:
 
     def name(self, operator: Operator) -> str:
         label = operator.label or ""
+        if is_native(self.circuit, operator):
+            return self.native_name(operator)
         if not operator.is_opaque:
             return _SPELLINGS[operator.type, operator.controls]
         if label not in ("SS", "Utwo"):
@@ -110,3 +133,11 @@ class _Writer:
                 f"\tdefbox\t{label},{operator.width},{operator.controls},'{self.circuit.symbols[label]}'"
             )
         return label
+
+    def native_name(self, operator: Operator) -> str:
+        name, built_in = platform_name(operator), _SPELLINGS.get((operator.type, operator.controls))
+        if built_in and not is_teleport(name):
+            return built_in
+        shown = name.replace("_", r"\_")
+        self.boxes[name] = f"\tdefbox\t{name},{operator.width},{operator.controls},'{shown}'"
+        return name

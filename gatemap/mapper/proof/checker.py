@@ -1,15 +1,17 @@
 """Replaying the mapper's evidence against the source, in linear time and at any width."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from gatemap.circuit import Barrier, Conditional, Gate, Instruction, Measure, action_of, on_qubits, pick
 from gatemap.gatefile.entry import Entry
-from gatemap.gates.matrices import equivalent
+from gatemap.gates.matrices import EXACT, equivalent
+from gatemap.gates.naming import is_move, is_teleport
 from gatemap.gates.operator import SWAP, Operator, Step
 from gatemap.mapper.evidence import Evidence, Expansion, Merging, Relabelling, Routing, Substitution
 from gatemap.mapper.proof.algebra import Algebra, Refuted
 from gatemap.mapper.proof.merges import replay_merges
-from gatemap.platform.availability import obstacle
+from gatemap.platform.availability import obstacle, operand_obstacle
 from gatemap.platform.judge import Judge
 from gatemap.platform.model import Platform
 
@@ -23,6 +25,7 @@ class Checker:
         self._entries = entries
         self._judge = Judge(platform, entries)
         self._available: set[tuple[str | None, tuple[int, ...]]] = set()
+        self._error = 0.0
         self.algebra = Algebra()
 
     def check(
@@ -33,8 +36,9 @@ class Checker:
         mapped: Sequence[Instruction],
         initial_layout: Sequence[int],
         final_layout: Sequence[int],
-    ) -> bool:
-        """True if `mapped` does what `source` does for any input state. Otherwise it raises `Refuted`."""
+    ) -> float:
+        """A bound on the distance between `source` and `mapped`, in operator norm, or `Refuted` if there is none."""
+        self._error = 0.0
         if len(self.algebra) > _MOST_REMEMBERED:
             self.algebra = Algebra()
         current = list(source)
@@ -49,7 +53,8 @@ class Checker:
                 case Substitution():
                     current = self._substitute(current, step, bit_count)
                 case Merging():
-                    current = replay_merges(current, step.merges, self.algebra)
+                    current, miss = replay_merges(current, step.merges, self.algebra)
+                    self._error += miss
                 case Relabelling():
                     current, homes = _relabel(current, step, homes)
                 case Routing():
@@ -61,18 +66,21 @@ class Checker:
         if homes != list(final_layout):
             raise Refuted("the final layout is not where the swaps lead")
         self._require_native(mapped)
-        return True
+        if not self._error < math.inf:
+            raise Refuted("a gate has no finite matrix")
+        return self._error
 
     def _expand(self, current: list[Instruction], step: Expansion) -> list[Instruction]:
         flat: dict[Operator, list[Step]] = {}
+        misses: dict[Operator, float] = {}
 
         def leaves(operator: Operator) -> list[Step]:
             if operator not in flat:
                 whole, rule = (operator, tuple(range(operator.width))), step.rules.get(operator)
-                if rule is not None:
-                    self.algebra.require_same_gates([whole], rule)
                 parts = ((leaf, pick(places, at)) for part, places in rule or () for leaf, at in leaves(part))
                 flat[operator] = [whole] if rule is None else list(parts)
+                own_miss = 0.0 if rule is None else self.algebra.miss_between_gates([whole], rule)
+                misses[operator] = own_miss + sum(misses[part] for part, _ in rule or ())
             return flat[operator]
 
         result: list[Instruction] = []
@@ -83,6 +91,7 @@ class Checker:
                 continue
             operator, qubits, line = action
             gates = [Gate(leaf, pick(qubits, at), line) for leaf, at in leaves(operator)]
+            self._error += misses[operator]
             result += (
                 [Conditional(instruction.condition, g) for g in gates] if type(instruction) is Conditional else gates
             )
@@ -95,7 +104,7 @@ class Checker:
             if parts is None:
                 result.append(instruction)
             else:
-                self.algebra.require_same(instruction, parts, bit_count)
+                self._error += self.algebra.miss(instruction, parts, bit_count)
                 result += parts
         return result
 
@@ -119,6 +128,8 @@ class Checker:
             use = (instruction.operator, a not in wire_at, b not in wire_at)
             if use not in exchanges and not _exchanges(*use):
                 raise Refuted("routing inserted something that is no swap")
+            if is_move(instruction.operator.label or "") and b in wire_at:
+                raise Refuted("a move goes to a qubit that is in use")
             exchanges.add(use)
             moved = [(there, wire_at.pop(here)) for here, there in ((a, b), (b, a)) if here in wire_at]
             wire_at.update(moved)
@@ -133,7 +144,10 @@ class Checker:
         latest: dict[int, tuple[int, int]] = {}
         stages = []
         for instruction in current:
-            uses = {qubit: self.algebra.axis(instruction, qubit) for qubit in instruction.qubits}
+            uses = {}
+            for qubit in instruction.qubits:
+                uses[qubit], miss = self.algebra.axis(instruction, qubit)
+                self._error += miss
             if isinstance(instruction, Conditional):
                 uses |= {~bit: 1 for bit in instruction.condition.bits}
             if isinstance(action := action_of(instruction), Measure):
@@ -161,10 +175,14 @@ class Checker:
             operator = action.operator if isinstance(action, Gate) else action.basis
             if operator.is_opaque:
                 # No rewrite accepts one, so it is the source's own: a custom gate of a stream.
-                if len(action.qubits) == 2 and not self._judge.platform.topology.adjacent(*action.qubits):
+                allows = self._judge.platform.topology.allows
+                if len(action.qubits) == 2 and not (allows(action.qubits) or allows(action.qubits[::-1])):
                     raise Refuted(f"{operator} is not on an edge")
                 continue
-            if (operator, type(action)) not in faithful:
+            if is_teleport(operator.label or ""):
+                if not _exchanges(operator, False, False):
+                    raise Refuted(f"{operator} is no swap")
+            elif (operator, type(action)) not in faithful:
                 entry = self._entries.get(operator.label or "")
                 kind = "unitary" if isinstance(action, Gate) else type(action).__name__.lower()
                 shape = (kind, operator.type, operator.controls, len(operator.parameters))
@@ -174,7 +192,9 @@ class Checker:
                     raise Refuted(f"{operator} does not have the gate file's matrix")
                 faithful.add((operator, type(action)))
             if (use := (operator.label, action.qubits)) not in self._available:
-                if reason := obstacle(self._judge, operator.name.strip().lower(), action.qubits):
+                name, qubits, platform = operator.name.strip().lower(), action.qubits, self._judge.platform
+                reason = obstacle(self._judge, name, qubits)
+                if reason := reason or operand_obstacle(platform, name, qubits, len(operator.parameters)):
                     raise Refuted(f"{operator} cannot run: {reason}")
                 self._available.add(use)
 
@@ -182,7 +202,7 @@ class Checker:
 def _exchanges(operator: Operator, *is_spare: bool) -> bool:
     """Whether the gate swaps its qubits, given that spare qubits are |0>."""
     columns = next((columns for columns, spare in zip(_ZERO_COLUMNS, is_spare, strict=True) if spare), [0, 1, 2, 3])
-    return operator.width == 2 and equivalent(operator.full_matrix[:, columns], SWAP.matrix[:, columns])
+    return operator.width == 2 and equivalent(operator.full_matrix[:, columns], SWAP.matrix[:, columns], EXACT)
 
 
 def _relabel(current: list[Instruction], step: Relabelling, homes: list[int]) -> tuple[list[Instruction], list[int]]:

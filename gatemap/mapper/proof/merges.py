@@ -9,7 +9,11 @@ from gatemap.mapper.proof.algebra import Algebra, Refuted
 _END = -1
 
 
-def replay_merges(before: Sequence[Instruction], merges: Sequence[Merge], algebra: Algebra) -> list[Instruction]:
+def replay_merges(
+    before: Sequence[Instruction], merges: Sequence[Merge], algebra: Algebra
+) -> tuple[list[Instruction], float]:
+    """The instructions after the merges, and the sum of their misses."""
+    misses: list[float] = []
     items = list(before)
     places = list(range(len(items)))
     # For each qubit, the instruction before and after each one on it.
@@ -29,14 +33,19 @@ def replay_merges(before: Sequence[Instruction], merges: Sequence[Merge], algebr
 
     def gather(qubit: int, anchor: int, movers: list[int], links: dict[int, int]) -> None:
         """The movers lie along `links` in this order, and commute with whatever else is on the way."""
-        at, passed = anchor, set()
+        at, passed, passed_miss = anchor, set(), 0.0
         for mover in movers:
             while (at := links[at]) != mover:
                 if at == _END:
                     raise Refuted("a merge lists its gates out of order")
-                passed.add(algebra.axis(items[at], qubit))
-            if passed and (0 in passed or passed != {algebra.axis(items[mover], qubit)}):
-                raise Refuted(f"the gate on line {items[mover].line} passes one that it does not commute with")
+                axis, miss = algebra.axis(items[at], qubit)
+                passed.add(axis)
+                passed_miss += miss
+            if passed:
+                axis, miss = algebra.axis(items[mover], qubit)
+                if passed != {axis} or not axis:
+                    raise Refuted(f"the gate on line {items[mover].line} passes one that it does not commute with")
+                misses.append(miss + passed_miss)
 
     for members, anchor, result in merges:
         gates = [item for index in members if type(item := items[index]) is Gate]
@@ -46,7 +55,7 @@ def replay_merges(before: Sequence[Instruction], merges: Sequence[Merge], algebr
             raise Refuted("a merge uses a gate twice, or something that is no gate")
         if len(set(taken)) < len(taken) or not {*taken, *(q for gate in gates for q in gate.qubits)} <= set(wires):
             raise Refuted("a merge reaches outside the qubits of its anchor")
-        algebra.require_same_gates([gate[:2] for gate in gates], [gate[:2] for gate in result])
+        misses.append(algebra.miss_between_gates([gate[:2] for gate in gates], [gate[:2] for gate in result]))
         for qubit in wires:
             mine = [index for index in members if qubit in items[index].qubits]
             back, forth, split = earlier[qubit], later[qubit], mine.index(anchor)
@@ -62,4 +71,5 @@ def replay_merges(before: Sequence[Instruction], merges: Sequence[Merge], algebr
         gone.update(members)
         items += result
         places += [places[anchor]] * len(result)
-    return [items[i] for i in sorted((i for i in range(len(items)) if i not in gone), key=places.__getitem__)]
+    order = sorted((i for i in range(len(items)) if i not in gone), key=places.__getitem__)
+    return [items[i] for i in order], sum(misses)

@@ -41,9 +41,9 @@ def device_tables(region: Region, sites: Sequence[Sequence[int]]) -> Device:
     distances = region.distances
     return Device(
         len(region),
-        np.vstack([distances, *(distances[list(places)].min(axis=0) + 1 for places in sites)]).reshape(-1),
-        [0, *accumulate(map(len, region.neighbours))],
-        [place for near in region.neighbours for place in near],
+        np.vstack([distances, *(region.hops[list(places)].min(axis=0) + 1 for places in sites)]).reshape(-1),
+        [0, *accumulate(map(len, region.swap_partners))],
+        [place for near in region.swap_partners for place in near],
         distances.argsort(axis=1, kind="stable").reshape(-1),
     )
 

@@ -433,10 +433,12 @@ def propose(
             may_stray = style.detours and not forced and d.near_start[here + 1] - d.near_start[here] <= 6
             for at in range(d.near_start[here], d.near_start[here + 1]):
                 near = d.near[at]
-                is_closer = gap(g, d, task, near, there) < steps
+                # The two ends of a teleport gain nothing by changing places.
+                is_closer = near != there and gap(g, d, task, near, there) < steps
                 if not (is_closer or may_stray):
                     continue
-                if is_closer and steps == 1 and side == 0 and g.can_bridge[task]:
+                is_edge = d.distance[here * d.size + near] == 1
+                if is_closer and is_edge and steps == 1 and side == 0 and g.can_bridge[task]:
                     count = offer(moves, scores, count, 3 - style.per_step * w.weight[i], BRIDGE, task, near)
                 a, b = s[o + f.occupant + here], s[o + f.occupant + near]
                 change = pull(d, w, a, here, near) + pull(d, w, b, near, here)

@@ -1,6 +1,6 @@
 """The part of a device that a circuit is routed on, with its distances."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import islice
 
@@ -19,32 +19,60 @@ _SMALL_DEVICE = 160
 class Region:
     """Some physical qubits, numbered from 0 as places. Two are neighbours if a CNOT can be made between them."""
 
-    def __init__(self, target: Target, qubits: Sequence[int]) -> None:
+    def __init__(self, target: Target, qubits: Sequence[int], teleports: bool = True) -> None:
         if len(qubits) > limits.ROUTED_QUBITS.value:
             raise error(*limits.ROUTED_QUBITS.complaint("this mapping"))
         self.qubits = list(qubits)
         self.place_of = {qubit: place for place, qubit in enumerate(qubits)}
         topology = target.platform.topology
 
-        def linked(qubit: int) -> list[int]:
+        def linked(qubit: int, is_link: Callable[[int, int], bool]) -> list[int]:
             near = qubits if topology.edges is None else [q for q in topology.neighbours(qubit) if q in self.place_of]
-            return [self.place_of[q] for q in near if topology.adjacent(qubit, q) and target.can_entangle(qubit, q)]
+            return [self.place_of[q] for q in near if topology.adjacent(qubit, q) and is_link(qubit, q)]
 
-        self.neighbours = [linked(qubit) for qubit in qubits]
+        self.neighbours = [linked(qubit, target.can_entangle) for qubit in qubits]
+        # The places that each one can swap with: its neighbours, and those in other cores that it can teleport to.
+        self.swap_partners = self.neighbours
+        if teleports and topology.cores > 1:
+            far = [linked(qubit, target.can_teleport) for qubit in qubits]
+            self.swap_partners = [near + others for near, others in zip(self.neighbours, far, strict=True)]
 
     def __len__(self) -> int:
         return len(self.qubits)
 
     @cached_property
-    def distances(self) -> NDArray[np.int64]:
+    def hops(self) -> NDArray[np.int64]:
+        """The swaps that take a qubit from one place to another."""
         size = len(self)
         table = np.full((size, size), UNREACHABLE)
         reached = np.eye(size, dtype=bool)
         frontier, distance = reached.copy(), 0
         while frontier.any():
             table[frontier] = distance
-            frontier = np.array([frontier[near].any(axis=0) for near in self.neighbours]) & ~reached
+            frontier = self._one_swap_from(frontier) & ~reached
             reached |= frontier
+            distance += 1
+        return table
+
+    def _one_swap_from(self, rows: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        return np.array([rows[near].any(axis=0) for near in self.swap_partners])
+
+    @cached_property
+    def distances(self) -> NDArray[np.int64]:
+        """One more than the swaps that make neighbours of the qubits in two places. Without teleports, the hops."""
+        if self.swap_partners == self.neighbours:
+            return self.hops
+        size = len(self)
+        reached = np.eye(size, dtype=bool)
+        table = np.where(reached, 0, UNREACHABLE)
+        frontier, distance = np.zeros((size, size), dtype=bool), 1
+        for place, near in enumerate(self.neighbours):
+            frontier[place, near] = True
+        while frontier.any():
+            table[frontier] = distance
+            reached |= frontier
+            moved = self._one_swap_from(frontier)
+            frontier = (moved | moved.T) & ~reached
             distance += 1
         return table
 
@@ -81,7 +109,8 @@ def choose_qubits(target: Target, count: int, pinned: Sequence[int] | None) -> l
         while qubit not in chosen:
             chosen.add(qubit)
             qubit = came_from[qubit]
-    return sorted(chosen)
+    # Two qubits at the ends of a teleport still need an edge to meet on.
+    return sorted(chosen.union(*map(topology.neighbours, chosen)) if topology.cores > 1 else chosen)
 
 
 def _spread(target: Target, start: int, seen: set[int]) -> dict[int, int]:
@@ -89,7 +118,7 @@ def _spread(target: Target, start: int, seen: set[int]) -> dict[int, int]:
     queue, came_from = [start], {start: start}
     for qubit in queue:
         for near in target.platform.topology.neighbours(qubit):
-            if near not in came_from and target.can_entangle(qubit, near):
+            if near not in came_from and (target.can_entangle(qubit, near) or target.can_teleport(qubit, near)):
                 came_from[near] = qubit
                 queue.append(near)
     seen.update(came_from)

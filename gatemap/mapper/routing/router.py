@@ -5,6 +5,7 @@ from random import Random
 from typing import NamedTuple
 
 from gatemap.circuit import Circuit, Gate, Instruction, action_of, on_qubits, pick
+from gatemap.gates.naming import is_move, is_teleport
 from gatemap.gates.operator import CX, SWAP, Step
 from gatemap.mapper.blocks import Blocks
 from gatemap.mapper.draft import Draft, in_place_of
@@ -55,13 +56,16 @@ class Router:
     ) -> Routed:
         count = len(draft.homes)
         layout = list(range(count) if pinned is None else pinned)
-        if not count or self.target.is_unconstrained or (pinned is not None and self._needs_no_swap(draft, layout)):
+        topology = self.target.platform.topology
+        fits_one_core = topology.edges is None and count <= topology.core_size and not self.target.special_qubits
+        may_stay = pinned is not None or fits_one_core
+        if not count or self.target.is_unconstrained or (may_stay and self._needs_no_swap(draft, layout)):
             placed = [(i, on_qubits(item, pick(layout, item.qubits))) for i, item in enumerate(draft.instructions)]
             _commit(draft, Routing(layout, placed), layout)
             return Routed(layout)
         qubits = tuple(choose_qubits(self.target, count, pinned))
         if qubits not in self._regions:
-            self._regions = {qubits: Region(self.target, qubits)}
+            self._regions = {qubits: Region(self.target, qubits, teleports=self.foreign is None)}
         region = self._regions[qubits]
         sites: list[list[int]] = []
         found = find_tasks(draft.instructions, count, blocks, self._site_finder(region, sites), merges_swaps)
@@ -78,7 +82,16 @@ class Router:
                 draft.instructions[task.position].line, "disconnected", message, hint
             ),
         )
-        return _write_out(draft, Tasks(tasks, found.riders), route, region)
+        return _write_out(draft, Tasks(tasks, found.riders), route, region, self.target)
+
+    def _remedy(self, usual: str) -> str:
+        platform = self.target.platform
+        if platform.topology.cores == 1:
+            return usual
+        if self.foreign:
+            return "only gatemap's own router teleports between cores"
+        has_teleport = any(is_teleport(name) and not is_move(name) for name in platform.names)
+        return usual if has_teleport else 'only teleports cross cores, and the platform has no "tswap"'
 
     def _needs_no_swap(self, draft: Draft, layout: list[int]) -> bool:
         pairs = {item.qubits for item in draft.instructions if len(item.qubits) == 2 and type(action_of(item)) is Gate}
@@ -94,6 +107,7 @@ class Router:
             if len(kinds) == 1 or (all_gates and isinstance(action_of(instruction), Gate)):
                 return None
             able = tuple(site for site in kinds if on_site(instruction, site) is not None)
+            able = able or tuple(site for site in kinds if on_site(instruction, site, rounded=True) is not None)
             if len(able) == len(kinds):
                 return None
             if able not in numbers:
@@ -124,17 +138,25 @@ class Router:
             if shares is None:
                 sizes = ", ".join(str(len(part)) for part in region.components[:8])
                 message = f"the qubits that interact do not fit the platform's connected parts (of {sizes} qubits)"
-                raise refusal(_first_misfit(tasks, count, region, sites), message, "use a platform with more edges")
+                raise refusal(
+                    _first_misfit(tasks, count, region, sites), message, self._remedy("use a platform with more edges")
+                )
             if self.foreign:
                 places = {q: place for part, qubits in shares for q, place in zip(sorted(qubits), part, strict=False)}
                 start = [places[qubit] for qubit in range(count)]
         for task in tasks if start is not None and len(region.components) > 1 else ():
             assert start
             goals = [start[task.wires[1]]] if task.kind == PAIR else sites[task.cost] if task.kind == SITED else None
-            if goals and region.distances[start[task.wires[0]], goals].min() >= UNREACHABLE:
+            if (
+                goals
+                and (region.distances if task.kind == PAIR else region.hops)[start[task.wires[0]], goals].min()
+                >= UNREACHABLE
+            ):
                 here, there = region.qubits[start[task.wires[0]]], region.qubits[goals[0]]
                 raise refusal(
-                    task, f"no path of edges leads from qubit {here} to qubit {there}", "choose another layout"
+                    task,
+                    f"no path of edges leads from qubit {here} to qubit {there}",
+                    self._remedy("choose another layout"),
                 )
         if self.foreign and start is not None:
             return tasks, self.foreign(tasks, region, start)
@@ -169,7 +191,7 @@ def _commit(draft: Draft, routing: Routing, final: Sequence[int]) -> None:
     draft.homes = [final[wire] for wire in draft.homes]
 
 
-def _write_out(draft: Draft, found: Tasks, route: Route, region: Region) -> Routed:
+def _write_out(draft: Draft, found: Tasks, route: Route, region: Region, target: Target) -> Routed:
     """One-qubit instructions wait as long as they can, and a gate that a swap merges with waits for that swap."""
     source, events = draft.instructions, list(map(int, route.events))
     where = [region.qubits[place] for place in route.start]
@@ -200,7 +222,7 @@ def _write_out(draft: Draft, found: Tasks, route: Route, region: Region) -> Rout
             run(found.tasks[y])
         a, b = sorted((region.qubits[place] for place in divmod(x, len(region))), key=lambda qubit: qubit not in who)
         if a in who:
-            placed.append((None, Gate(SWAP if b in who else MOVE, (a, b))))
+            placed.append((None, _swap(target, a, b, into_spare=b not in who)))
             for qubit, wire in [(there, who.pop(here)) for here, there in ((a, b), (b, a)) if here in who]:
                 who[qubit], where[wire] = wire, qubit
     for position in sorted(position for waiting in riders for _, position in waiting):
@@ -210,6 +232,16 @@ def _write_out(draft: Draft, found: Tasks, route: Route, region: Region) -> Rout
     if middles:
         draft.substitute(lambda item: _bridged(item, middles[id(item)]) if id(item) in middles else None)
     return Routed(initial, frozenset(id(item) for index, item in placed if index is None), len(bridges))
+
+
+def _swap(target: Target, a: int, b: int, into_spare: bool) -> Gate:
+    if target.platform.topology.same_core(a, b):
+        return Gate(MOVE if into_spare else SWAP, (a, b))
+    if forth := target.teleport(a, b, into_spare):
+        return Gate(forth, (a, b))
+    back = target.teleport(b, a)
+    assert back
+    return Gate(back, (b, a))
 
 
 def _bridged(instruction: Instruction, middle: int) -> list[Instruction]:

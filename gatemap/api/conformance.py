@@ -1,0 +1,83 @@
+"""Holding a mapped circuit, from any tool, against a platform: its names, its operands and its edges."""
+
+from gatemap.circuit import Action, Barrier, Circuit, Gate, Measure, action_of, spans
+from gatemap.formats.cqasm.conformance import misfit_in_text
+from gatemap.formats.native import NativeCircuit
+from gatemap.gatefile.entry import Entry, MatrixGate
+from gatemap.gatefile.gatefile import GateFile
+from gatemap.gates.naming import Kind
+from gatemap.gates.operator import SWAP
+from gatemap.platform.availability import entry_obstacle, obstacle
+from gatemap.platform.derive import derive_gates
+from gatemap.platform.judge import Judge
+from gatemap.platform.model import Platform
+from gatemap.platform.teleports import teleport
+
+
+def first_misfit(mapped: Circuit, platform: Platform, gates: GateFile | None) -> str | None:
+    """Where and why the circuit does not fit the platform, or None if it does."""
+    judge = Judge(platform, derive_gates(platform) if gates is None else gates)
+    found = None
+    if mapped.source and not isinstance(mapped, NativeCircuit):
+        found = misfit_in_text(mapped.source, judge, gates)
+    found = found or _misfit_in_instructions(mapped, judge)
+    return found and f"line {found[0]} of the mapped circuit does not fit the platform: {found[1]}"
+
+
+def _misfit_in_instructions(mapped: Circuit, judge: Judge) -> tuple[int, str] | None:
+    # A reader keeps classical values by means of a qubit that the file does not have.
+    scratch = {qubit for register, span in spans(mapped.qubit_registers) if register.scratch for qubit in span}
+    offers = _Offers(judge)
+    seen = set()
+    for action in map(action_of, mapped.instructions):
+        if isinstance(action, Barrier) or not scratch.isdisjoint(action.qubits):
+            continue
+        use = (type(action), action.operator if isinstance(action, Gate) else action.basis, action.qubits)
+        if use not in seen and (reason := offers.obstacle(action)):
+            return action.line, reason
+        seen.add(use)
+    return None
+
+
+class _Offers:
+    """The platform's gates on each choice of qubits."""
+
+    def __init__(self, judge: Judge) -> None:
+        self._judge = judge
+        self._gate_files: dict[tuple[Entry, ...], GateFile] = {}
+        self._by_qubits: dict[tuple[int, ...], GateFile] = {}
+
+    def obstacle(self, action: Action) -> str | None:
+        """A gate that has one of the platform's names goes by that, and any other by its matrix."""
+        judge, qubits, platform = self._judge, action.qubits, self._judge.platform
+        operator = action.operator if isinstance(action, Gate) else action.basis
+        name = (operator.label or "").strip().lower()
+        if name in platform.names or operator.is_opaque:
+            entry = judge.entries.get(name)
+            return entry_obstacle(judge, entry, qubits) if entry else obstacle(judge, name, qubits)
+        if max(qubits) >= platform.qubit_count:
+            return f"qubit {max(qubits)} does not exist"
+        if operator.type is SWAP.type and not operator.controls and teleport(judge, qubits[0], qubits[1]):
+            return None
+        kind: Kind = "unitary" if isinstance(action, Gate) else "measure" if isinstance(action, Measure) else "prep"
+        gate = MatrixGate(kind, qubits[operator.controls :], qubits[: operator.controls], operator.matrix)
+        forms = [gate]
+        if len(qubits) == 2:
+            # A symmetric gate, such as a CZ, may run either way.
+            turned = operator.full_matrix.reshape(2, 2, 2, 2).transpose(1, 0, 3, 2).reshape(4, 4)
+            forms.append(MatrixGate(kind, qubits[::-1], (), turned))
+        for form in forms:
+            named = self._gates_on(form.controls + form.targets).detect(form)
+            if named and named.name in self._gates_on(named.qubits):
+                return None
+        if reason := platform.topology.obstacle(qubits):
+            return reason
+        what = f'"{operator!r}"' if kind == "unitary" else f"this {kind}"
+        return f"none of its gates on qubit {', '.join(map(str, qubits))} is {what}"
+
+    def _gates_on(self, qubits: tuple[int, ...]) -> GateFile:
+        if qubits not in self._by_qubits:
+            judge = self._judge
+            entries = tuple(entry for entry in judge.entries.values() if not entry_obstacle(judge, entry, qubits))
+            self._by_qubits[qubits] = self._gate_files.setdefault(entries, GateFile(entries))
+        return self._by_qubits[qubits]

@@ -1,0 +1,116 @@
+"""One instruction of cQASM 1, in the standard names or as OpenQL reads a platform's."""
+
+from gatemap.circuit import Action, Circuit, Gate, Measure
+from gatemap.diagnostics import quote
+from gatemap.formats.native import NativeCircuit, is_native, operator_of, platform_name
+from gatemap.formats.spelling import decimal
+from gatemap.formats.vocabulary import spellings
+from gatemap.gates.recognition import basis_name
+from gatemap.platform.back_ends import CC
+from gatemap.platform.central_controller import cc_obstacle
+from gatemap.platform.judge import Judge
+from gatemap.platform.model import Platform, Prototype
+from gatemap.platform.prototypes import prototypes, why_unreadable
+
+STANDARD_NAMES = {name: name for name in ("x", "y", "z", "h", "s", "t", "rx", "ry", "rz", "cz", "swap")} | {
+    "i": "id",
+    "sdag": "sdg",
+    "tdag": "tdg",
+    "x90": "rx90",
+    "y90": "ry90",
+    "mx90": "rxm90",
+    "my90": "rym90",
+    "cnot": "cx",
+    "toffoli": "ccx",
+    "cr": "cp",
+}
+SPELLINGS = spellings(STANDARD_NAMES)
+_KEYWORDS = "version qubits map var cond if else for foreach while repeat until continue break set goto".split()
+
+
+def _fits(prototype: Prototype, action: Action, with_bit: bool) -> bool:
+    """Whether the operands have the right types, and the modes say that nothing else than the result is written."""
+    operator = operator_of(action)
+    is_whole = operator.type is not None and operator.type.name == "phase_k"
+    for mode, kind in zip(*prototype, strict=True):
+        if kind == "qubit":
+            is_right = mode != "M" or isinstance(action, Measure)
+        elif kind == "bit":
+            is_right = mode in "WU"
+        else:
+            is_right = mode in "LRI" and (kind == "real" or (kind == "int" and is_whole))
+        if not is_right:
+            return False
+    return (prototype.parameters, prototype.bits) == (len(operator.parameters), with_bit)
+
+
+def _prototype(platform: Platform, action: Action, with_bit: bool) -> Prototype | None:
+    offered = prototypes(platform, platform_name(operator_of(action)), action.qubits)
+    return next((prototype for prototype in offered if _fits(prototype, action, with_bit)), None)
+
+
+def why_unwritable(judge: Judge, action: Action) -> str | None:
+    """Why OpenQL, or the platform's back end, would not take the instruction."""
+    platform, back_end, operator = judge.platform, judge.platform.back_end, operator_of(action)
+    name = platform_name(operator)
+    if not (name.isascii() and name.isidentifier()) or name in _KEYWORDS:
+        return f"{quote(name)} is not a name that cQASM allows"
+    if back_end.gates is not None and name not in back_end.gates:
+        return f"{back_end.name} has no {quote(name)} with this meaning"
+    if operator.parameters and not back_end.has_angles:
+        return f"{back_end.name} takes no angles, which {quote(name)} has"
+    if back_end is CC and (reason := cc_obstacle(platform, name, action.qubits)):
+        return reason
+    may_take_bit = isinstance(action, Measure) and back_end.has_bit_operands
+    if _prototype(platform, action, False) or (may_take_bit and _prototype(platform, action, True)):
+        return None
+    types = ("qubit",) * len(action.qubits) + ("real",) * len(operator.parameters)
+    if any(sorted(prototype.types) == sorted(types) for prototype in prototypes(platform, name, action.qubits)):
+        return f"the modes in the prototype of {quote(name)} say that it writes a bit or a number"
+    return why_unreadable(platform, name, action.qubits, ", ".join(types))
+
+
+class Calls:
+    def __init__(self, circuit: Circuit) -> None:
+        self._circuit = circuit
+        self._forms: dict[object, tuple[str, Prototype | None]] = {}
+
+    def form(self, action: Action, with_bit: bool = False) -> tuple[str, Prototype | None]:
+        """The instruction's name, and its operands, or None if it cannot be called with, or without, a bit."""
+        operator, circuit = operator_of(action), self._circuit
+        key = (type(action), operator.label, operator.type, operator.controls, action.qubits, with_bit)
+        if key not in self._forms:
+            if isinstance(circuit, NativeCircuit) and is_native(circuit, operator):
+                platform = circuit.judge.platform
+                is_possible = platform.back_end.has_bit_operands or not with_bit
+                prototype = _prototype(platform, action, with_bit) if is_possible else None
+                self._forms[key] = platform_name(operator), prototype
+            else:
+                self._forms[key] = _standard_form(action, with_bit)
+        return self._forms[key]
+
+    def text(self, action: Action, bit: str | None = None) -> str:
+        name, prototype = self.form(action, bit is not None)
+        assert prototype
+        qubits, numbers = iter(action.qubits), iter(operator_of(action).parameters)
+        operands = []
+        for kind in prototype.types:
+            if kind == "qubit":
+                operands.append(f"q[{next(qubits)}]")
+            elif kind == "bit":
+                operands.append(str(bit))
+            else:
+                operands.append(decimal(next(numbers)) if kind == "real" else str(int(next(numbers))))
+        return f"{name} {', '.join(operands)}"
+
+
+def _standard_form(action: Action, with_bit: bool) -> tuple[str, Prototype]:
+    if isinstance(action, Gate):
+        operator = action.operator
+        operands = ["qubit"] * operator.width + ["L:real"] * len(operator.parameters)
+        return SPELLINGS[operator.type, operator.controls], Prototype.parse(operands)
+    basis = basis_name(action.basis.matrix)
+    if isinstance(action, Measure):
+        operands = ["U:qubit", "W:bit"] if with_bit else ["M:qubit"]
+        return "measure" if basis == "z" else f"measure_{basis}", Prototype.parse(operands)
+    return f"prep_{basis}", Prototype.parse(["W:qubit"])

@@ -1,0 +1,36 @@
+"""What cQASM 1 lets a file say without giving it one meaning."""
+
+import re
+
+from gatemap.circuit import Circuit, Conditional, Measure, Prep, action_of
+from gatemap.diagnostics import Diagnostic
+
+
+def bits_without_result(text: str) -> list[str]:
+    """The bits that our writer lists in a comment, because it leaves other values than results in them."""
+    lines = re.findall(r"^# no result is in (.*)$", text, re.MULTILINE)
+    return [name for line in lines for name in line.split(", ")]
+
+
+def preps_on_results(circuit: Circuit, register_size: int) -> list[Diagnostic]:
+    """A warning if a qubit is prepared while its own bit holds a result that is used afterwards."""
+    written: set[int] = set()
+    in_doubt: dict[int, Prep] = {}
+    culprit = None
+    for instruction in circuit.instructions:
+        action = action_of(instruction)
+        if isinstance(instruction, Conditional) and in_doubt:
+            culprit = culprit or next((in_doubt[bit] for bit in instruction.condition.bits if bit in in_doubt), None)
+        if isinstance(action, Measure):
+            written.add(action.bit)
+            if action is instruction:
+                in_doubt.pop(action.bit, None)
+        elif isinstance(action, Prep) and action.qubit in written and action.qubit < register_size:
+            in_doubt.setdefault(action.qubit, action)
+    unused = bits_without_result(circuit.source.text) if in_doubt and circuit.source else []
+    culprit = culprit or next((prep for bit, prep in in_doubt.items() if f"b[{bit}]" not in unused), None)
+    if culprit is None:
+        return []
+    bit = f"b[{culprit.qubit}]"
+    message = f"on QX this prep also clears {bit}, while DQCsim's frontend and gatemap keep the result in it"
+    return [circuit.diagnostic("warning", culprit.line, "prep-clears-bit", message, f"do not use {bit} after it")]

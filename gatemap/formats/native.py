@@ -1,0 +1,62 @@
+"""A circuit in a platform's own gates. Writers keep those gates, one for one, or refuse."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from gatemap.circuit import Action, Barrier, Circuit, Gate, action_of
+from gatemap.gates.matrices import same_basis
+from gatemap.gates.operator import Z_BASIS, Operator
+
+if TYPE_CHECKING:
+    from gatemap.platform.judge import Judge
+
+# How closely a language's gate must equal a platform's to stand for it: as closely as a gate file has digits.
+SAME_GATE = 1e-12
+
+
+@dataclass(kw_only=True)
+class NativeCircuit(Circuit):
+    """Each operator's label is a name of the platform. Entry i of a layout is the place of program qubit i."""
+
+    # The platform, with the meaning of its names.
+    judge: "Judge"
+    initial_layout: list[int]
+    final_layout: list[int]
+
+    def distinct_actions(self) -> Iterator[Action]:
+        """The first use of each of the platform's names on each choice of qubits."""
+        seen = set()
+        for action in map(action_of, self.instructions):
+            if not isinstance(action, Barrier) and (use := (operator_of(action).label, action.qubits)) not in seen:
+                seen.add(use)
+                if is_native(self, operator_of(action)):
+                    yield action
+
+
+def operator_of(action: Action) -> Operator:
+    return action.operator if isinstance(action, Gate) else action.basis
+
+
+def platform_name(operator: Operator) -> str:
+    """OpenQL knows a name in lower case only."""
+    return (operator.label or "").strip().lower()
+
+
+def is_native(circuit: Circuit, operator: Operator) -> bool:
+    return isinstance(circuit, NativeCircuit) and platform_name(operator) in circuit.judge.platform.names
+
+
+def layout_remarks(circuit: Circuit) -> list[str]:
+    """Lines for the top of a file, from which `verify` takes the layouts."""
+    if not isinstance(circuit, NativeCircuit):
+        return []
+    layouts = (("initial", circuit.initial_layout), ("final", circuit.final_layout))
+    return [f"{when} layout: {','.join(map(str, layout))}" for when, layout in layouts]
+
+
+def other_basis(language: str, action: Action) -> str | None:
+    """The refusal of a language that measures and prepares in the Z basis only."""
+    if isinstance(action, Gate) or same_basis(action.basis.matrix, Z_BASIS.matrix, SAME_GATE):
+        return None
+    return f'{language} measures and resets in the Z basis only, and "{action.basis.label}" is in another'

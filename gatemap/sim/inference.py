@@ -1,0 +1,91 @@
+"""Judging a mapping whose layouts nobody has stated, by searching for layouts under which it is right."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice, permutations
+from random import Random
+
+import numpy as np
+
+from gatemap.circuit import Circuit, Gate, Instruction
+from gatemap.gates.matrices import Matrix
+from gatemap.gates.operator import standard
+from gatemap.sim.analysis import in_z_basis
+from gatemap.sim.branching import outcomes
+from gatemap.sim.equivalence import Comparison, Undecidable, Verdict, require_memory
+
+_MOST_GUESSES = 720
+_SAME_QUBIT_STATE = 1e-4
+
+
+def judge_by_bits(comparison: Comparison) -> Verdict:
+    if comparison.difference({}, {}):
+        return Verdict("different", "their outcomes differ when every qubit starts in |0>")
+    layouts = _initial_layouts(comparison, {}, iter(range(_MOST_GUESSES)))
+    if any(not comparison.difference(layout, {}) for layout in islice(layouts, 4)):
+        return Verdict("equal", "they give the same bits for every input state, under a layout that was inferred")
+    return Verdict("unknown", "their outcomes agree from |0...0>, but no layout was found for other inputs")
+
+
+def _initial_layouts(
+    comparison: Comparison, layout: dict[int, int], guesses: Iterator[int]
+) -> Iterator[dict[int, int]]:
+    """Places the qubits one by one, keeping the choices under which the outcomes still agree."""
+    ours, theirs = comparison.ours, comparison.theirs
+    qubit = next((qubit for qubit in ours.used if qubit not in layout), None)
+    if qubit is None:
+        yield layout
+        return
+    likely = {
+        theirs.read_from.get(there)
+        for bit, there in comparison.bits
+        if bit is not None and ours.read_from.get(bit) == qubit
+    }
+    free = [place for place in theirs.used if place not in layout.values()]
+    for place in sorted(free, key=lambda place: place not in likely):
+        if next(guesses, None) is not None and not comparison.difference(layout | {qubit: place}, {}, quick=True):
+            yield from _initial_layouts(comparison, layout | {qubit: place}, guesses)
+
+
+def judge_by_states(comparison: Comparison) -> Verdict:
+    """For a source that measures nothing. The state of each single qubit tells where it ends."""
+    source, mapped, used = comparison.source, comparison.mapped, comparison.theirs.used
+    qubits = range(source.qubit_count)
+    idle = (place for place in range(mapped.qubit_count) if place not in used)
+    places = sorted([*used, *islice(idle, max(len(qubits) - len(used), 0))])
+    if len(places) < len(qubits):
+        return Verdict("different", "the mapped circuit has fewer qubits")
+    require_memory(len(places))
+    wanted = _qubit_states(source, dict(enumerate(qubits)), qubits)
+    is_exhaustive = math.perm(len(places), len(qubits)) <= _MOST_GUESSES
+    is_ambiguous = False
+    for guess in permutations(places, len(qubits)) if is_exhaustive else [tuple(qubits)]:
+        initial = dict(enumerate(guess))
+        found = _qubit_states(mapped, initial, sorted({*places, *guess}))
+        fits = [[p for p in found if np.linalg.norm(found[p] - wanted[q]) < _SAME_QUBIT_STATE] for q in qubits]
+        if not all(fits):
+            continue
+        is_ambiguous |= any(len(options) > 1 for options in fits)
+        final = {qubit: options[0] for qubit, options in enumerate(fits)}
+        if len(set(final.values())) == len(qubits) and not comparison.difference(initial, final):
+            return Verdict("equal", "they give the same state for every input state, under inferred layouts")
+    if is_exhaustive and not is_ambiguous and not comparison.ours.reset_first:
+        return Verdict("different", "no layout of the qubits in use makes them give the same state")
+    return Verdict("unknown", "nothing is measured, and no layout was found under which they agree")
+
+
+def _qubit_states(circuit: Circuit, initial: Mapping[int, int], qubits: Sequence[int]) -> dict[int, Matrix]:
+    """The density matrix of each of the qubits in the end, if each program qubit starts in a state of its own."""
+    start: list[Instruction] = []
+    for qubit, place in initial.items():
+        rng = Random(qubit)
+        start.append(Gate(standard("u3", rng.uniform(0.6, 2.5), rng.uniform(0.3, 6.0), 0.0), (place,)))
+    states = {qubit: np.zeros((2, 2), complex) for qubit in qubits}
+    try:
+        for weight, _, tensor in outcomes(in_z_basis(start + circuit.instructions), qubits):
+            for axis, qubit in enumerate(qubits):
+                halves = np.moveaxis(tensor, axis, 0).reshape(2, -1)
+                states[qubit] += weight * halves @ halves.conj().T
+    except OverflowError:
+        raise Undecidable("the measurements and resets give too many ways for a run to go") from None
+    return states

@@ -1,0 +1,68 @@
+"""The tools that read our output, each in a process of its own, because they abort on some input.
+
+Run as a script, this file is that process.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+
+def run_on_qx(texts, shots=1):
+    """For each cQASM 1 text, its counts on QX (b[0] rightmost), or the reason for which QX refuses it."""
+    return _ask("qx", [{"text": text, "shots": shots} for text in texts])
+
+
+def compile_with_openql(texts, platform):
+    """For each cQASM 1 text, None if OpenQL compiles it to the end for the platform, or else its reason."""
+    return _ask("openql", [{"text": text, "platform": str(platform)} for text in texts])
+
+
+def _ask(tool, jobs):
+    replies = []
+    while len(replies) < len(jobs):
+        with tempfile.TemporaryDirectory() as folder:
+            request = json.dumps(jobs[len(replies) :])
+            command = [sys.executable, __file__, tool]
+            done = subprocess.run(command, input=request, cwd=folder, capture_output=True, text=True, check=False)
+        replies += map(json.loads, done.stdout.splitlines())
+        if done.returncode:
+            replies.append(f"it aborted: {done.stderr[-300:]}")
+    return replies
+
+
+def _qx(text, shots):
+    import qxelarator
+
+    result = qxelarator.execute_string(text, iterations=shots, seed=1)
+    return dict(result.results) if hasattr(result, "results") else str(result.message)
+
+
+def _openql(text, platform):
+    import openql
+
+    Path("in.cq").write_text(text)
+    openql.initialize()
+    openql.set_option("log_level", "LOG_NOTHING")
+    try:
+        device = openql.Platform("device", platform)
+        compiler = device.get_compiler()
+        if compiler.does_pass_exist("VQ1Asm"):
+            # The CC's code generator needs every decomposition applied.
+            compiler.prefix_pass("dec.Instructions", "decompose", {"predicate_key": "", "predicate_value": "*"})
+        compiler.prefix_pass("io.cqasm.Read", "read", {"cqasm_file": "in.cq", "schedule": "discard"})
+        compiler.compile_with_frontend(device)
+    except RuntimeError as problem:
+        return str(problem).split("Stack trace")[0].strip()
+    return None
+
+
+if __name__ == "__main__":
+    # Both print to stdout as they please.
+    answers = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)
+    for job in json.load(sys.stdin):
+        print(json.dumps({"qx": _qx, "openql": _openql}[sys.argv[1]](**job)), file=answers, flush=True)

@@ -28,6 +28,29 @@ class Condition:
         zeros = sum({1 << bit for i, bit in enumerate(bits) if not value >> i & 1})
         return NEVER if ones & zeros else Condition(((ones | zeros, ones),))
 
+    @staticmethod
+    def from_table(bits: Sequence[int], table: Sequence[bool]) -> "Condition":
+        """Entry i of the table says whether it holds when `bits`, least significant first, spell i."""
+        if not any(table) or all(table):
+            return ALWAYS if table[0] else NEVER
+        halves = table[: len(table) // 2], table[len(table) // 2 :]
+        low, high = (Condition.from_table(bits[:-1], half) for half in halves)
+        if low == high:
+            return low
+        return Condition((low & Condition.equals(bits[-1:], 0)).cases + (high & Condition.equals(bits[-1:], 1)).cases)
+
+    def simplified(self) -> "Condition":
+        """With cases joined that differ in one bit only."""
+        cases = dict.fromkeys(self.cases)
+        waiting = list(cases) if len(cases) > 1 else []
+        for mask, value in waiting:
+            twin = next((1 << bit for bit in set_bits(mask) if (mask, value ^ 1 << bit) in cases), 0)
+            if twin and (mask, value) in cases:
+                del cases[mask, value], cases[mask, value ^ twin]
+                waiting.append((mask ^ twin, value & ~twin))
+                cases[waiting[-1]] = None
+        return Condition(tuple(cases))
+
     @property
     def bits(self) -> list[int]:
         mask = 0
@@ -72,7 +95,12 @@ def _bounded(cases: Iterable[tuple[int, int]]) -> Condition:
 
 
 def set_bits(mask: int) -> list[int]:
-    return [i for i, digit in enumerate(reversed(bin(mask))) if digit == "1"]
+    bits = []
+    while mask:
+        lowest = mask & -mask
+        bits.append(lowest.bit_length() - 1)
+        mask ^= lowest
+    return bits
 
 
 class Gate(NamedTuple):

@@ -19,6 +19,8 @@ _TOKEN = re.compile(
       | (?P<mark>.|\Z))""",
     re.VERBOSE | re.DOTALL,
 )
+_MATRIX_KEYS = ("matrix", "submatrix", "basis")
+_NUMBER_LISTS = re.compile(r"(?:[-+\s\[\],.0-9eE]++|//[^\n]*)++")
 # NaN and Infinity are not JSON, but Python writes them; the reader of the value says what is wrong.
 _WORDS = {"true": True, "false": False, "null": None} | {word: float(word) for word in ("NaN", "Infinity", "-Infinity")}
 
@@ -126,6 +128,13 @@ class _Parser:
                 raise self.unexpected(f'"," or "{closer}"')
         return items
 
+    def refuse_large_matrix(self, offset: int) -> None:
+        """Counting the pairs is far quicker than reading them."""
+        most, text = 4 ** min(limits.MATRIX_QUBITS.value, 30), self.source.text
+        numbers = _NUMBER_LISTS.match(text, self.end)
+        if numbers and text.count("[", *numbers.span()) > most + 1:
+            raise self.source.error(offset, *limits.MATRIX_QUBITS.complaint("the matrix"))
+
     def member(self, members: JsonObject, depth: int) -> None:
         if self.kind != "string":
             raise self.unexpected("a key in double quotes")
@@ -133,6 +142,8 @@ class _Parser:
         self.advance()
         if self.text != ":":
             raise self.unexpected('":"')
+        if key in _MATRIX_KEYS:
+            self.refuse_large_matrix(span[0])
         self.advance()
         if key in members:
             members.repeats.append((key, members.key_spans[key], span))

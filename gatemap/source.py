@@ -4,9 +4,10 @@ import codecs
 import os
 import re
 import sys
-from bisect import bisect_right
+from bisect import bisect_left
 from contextlib import suppress
 from functools import cached_property
+from itertools import accumulate
 
 from gatemap import limits
 from gatemap.diagnostics import Diagnostic, GatemapError, Severity, error
@@ -19,6 +20,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# How many characters there are between the places whose line is kept.
+_PAGE = 512
 _LOOK_ALIKES = {
     "“”„«»": ("a curly quote", '"'),
     "‘’‚": ("a curly quote", "'"),
@@ -37,15 +40,22 @@ class Source:
         self.name = name
 
     @cached_property
-    def _line_starts(self) -> list[int]:
-        return [0, *(match.end() for match in re.finditer("\n", self.text))]
+    def _lines_at_pages(self) -> list[int]:
+        """The line on which each page starts. Listing every line would take seconds in a large file."""
+        pages = range(0, len(self.text), _PAGE)
+        return list(accumulate((self.text.count("\n", start, start + _PAGE) for start in pages), initial=1))
 
     def line_of(self, offset: int) -> int:
-        return bisect_right(self._line_starts, offset)
+        page = min(offset, len(self.text)) // _PAGE
+        return self._lines_at_pages[page] + self.text.count("\n", page * _PAGE, offset)
 
     def span_of_line(self, line: int) -> tuple[int, int]:
         """The offset and length of a line without its indentation."""
-        start = self._line_starts[min(line, len(self._line_starts)) - 1]
+        line = min(line, self._lines_at_pages[-1])
+        page = max(bisect_left(self._lines_at_pages, line) - 1, 0)
+        start = page * _PAGE
+        for _ in range(line - self._lines_at_pages[page]):
+            start = self.text.index("\n", start) + 1
         text = self._line_at(start)
         return start + len(text) - len(text.lstrip()), len(text.strip())
 
@@ -64,7 +74,7 @@ class Source:
         gate: str | None = None,
     ) -> Diagnostic:
         line = self.line_of(offset)
-        start = self._line_starts[line - 1]
+        start = self.text.rfind("\n", 0, offset) + 1
         column = offset - start + 1
         text = self._line_at(start)
         return Diagnostic(severity, code, message, hint, self.name, line, column, gate, text, length)

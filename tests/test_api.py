@@ -19,7 +19,8 @@ SIGNATURES = {
     "check_files": "(*paths, platform=None, ignore=())",
     "derive_gates": "(platform)",
     "load_circuit": (
-        "(path, *, format=None, gates=None, platform=None, include_dirs=(), inputs=None, for_drawing=False)"
+        "(path, *, format=None, gates=None, platform=None, include_dirs=(), inputs=None, for_drawing=False, "
+        "ion_angles=None, progress=None)"
     ),
     "load_gates": "(path)",
     "load_platform": "(path)",
@@ -28,7 +29,8 @@ SIGNATURES = {
         "router='gatemap', router_options=None, mismatches='avoid', progress=None, format=None)"
     ),
     "parse_circuit": (
-        "(text, *, format=None, gates=None, platform=None, include_dirs=(), inputs=None, for_drawing=False)"
+        "(text, *, format=None, gates=None, platform=None, include_dirs=(), inputs=None, for_drawing=False, "
+        "ion_angles=None, progress=None)"
     ),
     "parse_gates": "(text, name='<string>')",
     "render": "(subject, format='txt', *, width=None)",
@@ -55,18 +57,18 @@ MEMBERS = {
 FLAGS = {
     "check": "--platform --strict --format --ignore -q --quiet",
     "show": "--json",
-    "convert": "--to -o --output --gates --platform --param -I --include --from --force",
+    "convert": "--to -o --output --gates --platform --ion-angles --param -I --include --from --force",
     "map": (
         "--platform --gates --to -o --output --report --seed --layout --effort --router "
-        "--router-option --trust-gates --draw --param -I --include --from --force"
+        "--router-option --trust-gates --draw --ion-angles --param -I --include --from --force"
     ),
-    "verify": "--platform --gates --report --param -I --include --from",
+    "verify": "--platform --gates --report --ion-angles --param -I --include --from",
     "run": (
         "--platform --gates --shots --seed --json --probabilities --statevector --histogram "
-        "--effort --param -I --include --from --force"
+        "--effort --ion-angles --param -I --include --from --force"
     ),
     "ast": "--save-source -I --include",
-    "draw": "-o --output --width --gates --param -I --include --from --force",
+    "draw": "-o --output --width --gates --ion-angles --param -I --include --from --force",
     "platform2gates": "--strict --explain --update --force --version",
 }
 GATES = ROOT / "configs" / "qx-gates.json"

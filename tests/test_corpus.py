@@ -21,7 +21,7 @@ REFUSED_AT = {
     "invalid_missing_semicolon": 3,
     "vqe_uccsd_n4": 225,
     "cphase": 9,
-    "rus": 12,
+    "rus": 34,
     "defcal": 1,
     "extra_spaces": 16,
     "ggate": 14,

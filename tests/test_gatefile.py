@@ -32,7 +32,7 @@ def test_every_spelling_of_an_entry():
 
 
 FAULTS = [
-    ("RXX", "unknown-type", '"RX"', True),
+    ("SWPA", "unknown-type", '"SWAP"', True),
     ("cnot", "unknown-type", '"C-X"', True),
     ("C−X", "unknown-type", "Unicode minus", True),
     ("C-measure", "controlled-readout", "", True),

@@ -30,8 +30,13 @@ DOUBLING = "gate g0 a { }" + "".join(f"gate g{i + 1} a {{ g{i} a; g{i} a; }}" fo
         ("version 1.2\nx q[99999999999]", limits.QUBITS),
         ("version 3\nqubit[99999999999] q", limits.QUBITS),
         ("def g,999999,'g'\n", limits.CONTROLS),
+        (qasm3("for int i in [1:4000000] x q[0];" * 3), limits.INSTRUCTIONS),
+        (qasm3("def f(qubit a) { f(a); } f(q[0]);"), limits.NESTING),
+        ("version 1.0\nqubits 100000\n" + "x q[0:99999]\n" * 101, limits.INSTRUCTIONS),
+        ("version 3.0\nqubit[100000] q\n" + "X q\n" * 101, limits.INSTRUCTIONS),
+        ("version 1.2\nqubits 1\nvar i: int\n" + "foreach (i = 1..4000000) { x q }\n" * 3, limits.INSTRUCTIONS),
     ],
-    ids=range(17),
+    ids=range(22),
 )
 def test_a_circuit_past_a_limit_names_the_way_to_raise_it(text, limit):
     found = refusal(gatemap.parse_circuit, text)
@@ -94,3 +99,23 @@ def test_decomposing_counts_before_it_expands(monkeypatch):
     monkeypatch.setenv("GATEMAP_MAX_INSTRUCTIONS", "1000")
     assert refusal(gatemap.map_circuit, circuit, platform(21)).code == "limit"
     assert refusal(gatemap.write_circuit, circuit, "cqasm1").code == "limit"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [qasm2("x q[0];" * 3000), "version 1.0\nqubits 1\n" + "x q[0]\n" * 3000, "qubit a\n" + "x a\n" * 3000],
+    ids=range(3),
+)
+def test_a_file_with_too_many_statements_is_not_read_at_all(text, monkeypatch):
+    monkeypatch.setenv("GATEMAP_MAX_INSTRUCTIONS", "1000")
+    stages = []
+    assert refusal(gatemap.parse_circuit, text, progress=lambda *stage: stages.append(stage)).code == "limit"
+    assert not stages
+    monkeypatch.setenv("GATEMAP_MAX_INSTRUCTIONS", "3010")
+    assert len(gatemap.parse_circuit(text, progress=lambda *stage: stages.append(stage)).instructions) == 3000
+    assert stages[-1] == ("reading", pytest.approx(1, abs=0.01))
+
+
+def test_a_matrix_is_counted_before_it_is_parsed(monkeypatch):
+    monkeypatch.setenv("GATEMAP_MAX_MATRIX_QUBITS", "1")
+    assert refusal(gatemap.parse_gates, '{"g": {"matrix": [' + "[1, 0], " * 5).code == "limit"

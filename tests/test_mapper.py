@@ -227,7 +227,7 @@ def test_a_refusal_names_the_real_cause(names, entries, cause, edges):
 
 
 def test_a_scratch_qubit_is_named_and_needs_no_place_in_a_layout():
-    circuit = parse_circuit(qasm3("c[0] = measure q[0];\nif (c[0]) { c[0] = measure q[1]; x q[2]; }"))
+    circuit = parse_circuit(qasm3("c[0] = measure q[0]; h q[0];\nif (c[0]) { c[0] = measure q[1]; x q[2]; }"))
     found = refusal(map_circuit, circuit, platform(3))
     assert ("3 qubits and needs a scratch qubit" in found.message, found.line) == (True, 6)
     assert map_circuit(circuit, platform(4), layout=[3, 0, 1]).initial_layout == [3, 0, 1, 2]

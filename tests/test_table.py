@@ -43,7 +43,7 @@ def test_hardware_gates_are_those_of_prism(call):
         "OPENQASM 3.0;\nqubit[2] q;\nu3(1,2,3) q[0];\nu3(2,1,0) q[1];\n"
         f"{call} q[0]{'' if 'gpi' in call else ',q[1]'};\n"
     )
-    ours = gatemap.run(gatemap.parse_circuit(text), shots=1, statevector=True).statevector
+    ours = gatemap.run(gatemap.parse_circuit(text, ion_angles="turns"), shots=1, statevector=True).statevector
     assert equal(ours, prism_q.simulate(prism_q.parse_qasm(text)).state_vector())
 
 

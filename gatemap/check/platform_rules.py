@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from gatemap.diagnostics import Diagnostic, did_you_mean, plural, quote
+from gatemap.diagnostics import Diagnostic, plural, quote
 from gatemap.gatefile.gatefile import GateFile
 from gatemap.gates.naming import is_move, meaning_of, non_gate
+from gatemap.gates.suggestions import suggest_gate
 from gatemap.platform.derive import examine, operand_counts
 from gatemap.platform.judge import Judge, moves
 from gatemap.platform.model import Platform
@@ -46,7 +47,7 @@ def undefined_gates(platform: Platform) -> Iterator[Diagnostic]:
     for rule in platform.rules:
         for name in dict.fromkeys(step.name for step in rule.steps or () if step.name not in defined):
             message = f"rule {quote(str(rule))} uses {quote(name)}, which the platform does not define"
-            hint = did_you_mean(name, platform.names, "add it to the instructions")
+            hint = suggest_gate(name, platform.names, "add it to the instructions")
             yield platform.diagnostic("warning", rule.span, "undefined-gate", message, hint, rule.name)
         fixed = [
             o
@@ -91,7 +92,7 @@ def missing_gates(platform: Platform, gates: GateFile) -> Iterator[Diagnostic]:
     for entry in gates.values():
         if entry.name.strip().lower() not in used:
             message = f"the platform has no instruction or rule {quote(entry.name)}"
-            hint = did_you_mean(entry.name, [name for name in platform.names if name not in gates], "remove the entry")
+            hint = suggest_gate(entry.name, [name for name in platform.names if name not in gates], "remove the entry")
             yield gates.diagnostic("warning", entry, "missing-instruction", message, hint)
 
 

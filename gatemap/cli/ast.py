@@ -4,6 +4,7 @@ import json
 
 import click
 
+from gatemap.cli.console import progress_line
 from gatemap.cli.inputs import FILE, include_option
 
 
@@ -20,5 +21,7 @@ def command(circuit: str, save_source: bool, include_dirs: tuple[str, ...]) -> N
     """
     from gatemap.formats.openqasm.tree import syntax_tree
 
-    tree = syntax_tree(circuit, save_source=save_source, include_dirs=include_dirs)
-    print(json.dumps(tree, indent=2, default=lambda member: member.name))
+    with progress_line():
+        tree = syntax_tree(circuit, save_source=save_source, include_dirs=include_dirs)
+        text = json.dumps(tree, indent=2, default=lambda member: member.name)
+    print(text)

@@ -50,9 +50,9 @@ def deliver(text: str | bytes, out: str | None, others: Mapping[PathLike, str | 
 
 
 @contextmanager
-def progress_line() -> Iterator[Callable[[str, float], None]]:
+def progress_line(first_stage: str = "reading") -> Iterator[Callable[[str, float], None]]:
     """On a terminal, keeps one line up to date with the stage of a long run."""
-    state, stop, started = ["reading", 0.0], threading.Event(), time.monotonic()
+    state, stop, started = [first_stage, 0.0], threading.Event(), time.monotonic()
 
     def update(stage: str, fraction: float) -> None:
         state[:] = stage, fraction

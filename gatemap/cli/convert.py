@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from gatemap.cli import inputs
-from gatemap.cli.console import deliver, refuse_to_overwrite, tell
+from gatemap.cli.console import deliver, progress_line, refuse_to_overwrite, tell
 
 
 @click.command("convert")
@@ -29,6 +29,8 @@ def command(
 
     refuse_to_overwrite([output], [circuit, gates, platform], force)
     gate_file = inputs.open_gates(gates, warn_of_names=True)
-    written = write_circuit(inputs.open_circuit(circuit, gate_file, inputs.open_platform(platform), **reading), to)
+    source = inputs.open_circuit(circuit, gate_file, inputs.open_platform(platform), **reading)
+    with progress_line("writing"):
+        written = write_circuit(source, to)
     tell(written.diagnostics)
     deliver(written.text, output)

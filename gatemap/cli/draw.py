@@ -7,8 +7,9 @@ from typing import Any
 
 import click
 
+from gatemap import limits
 from gatemap.cli import inputs
-from gatemap.cli.console import deliver, refuse_to_overwrite, tell
+from gatemap.cli.console import deliver, progress_line, refuse_to_overwrite, tell
 
 
 @click.command("draw")
@@ -43,11 +44,13 @@ def command(
     if languages.is_json(source):
         drawn = platform_from(parse_json(source))
     else:
-        options = ReadOptions(
-            inputs.open_gates(gates), None, reading["include_dirs"], reading["inputs"], for_drawing=True
-        )
-        drawn = languages.read(source, options, reading["format"])
+        language, gate_file = reading.pop("format"), inputs.open_gates(gates)
+        with progress_line() as progress:
+            options = ReadOptions(gate_file, for_drawing=True, progress=progress, limit=limits.DRAWN_CELLS, **reading)
+            drawn = languages.read(source, options, language)
         tell(drawn.diagnostics)
     if width is None and output is None and sys.stdout.isatty():
         width = shutil.get_terminal_size().columns
-    deliver(render(drawn, picture_format, width=width), output)
+    with progress_line("drawing"):
+        picture = render(drawn, picture_format, width=width)
+    deliver(picture, output)

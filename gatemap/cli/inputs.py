@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from gatemap.cli.console import tell
+from gatemap.cli.console import progress_line, tell
 
 if TYPE_CHECKING:
     from gatemap.circuit import Circuit
@@ -39,12 +39,17 @@ def split_pairs(_context: click.Context, _option: click.Parameter, pairs: Sequen
 
 
 def reading_options(function: F) -> F:
-    """Adds `format`, `include_dirs` and `inputs`, to pass on to `open_circuit`."""
+    """Adds `format`, `include_dirs`, `inputs` and `ion_angles`, to pass on to `open_circuit`."""
     options = (
         click.option("--from", "format", type=FORMAT, help="The circuit's language, if its content does not tell."),
         include_option,
         click.option(
             "--param", "inputs", multiple=True, metavar="NAME=VALUE", callback=split_pairs, help="An OpenQASM 3 input."
+        ),
+        click.option(
+            "--ion-angles",
+            type=click.Choice(["radians", "turns"], case_sensitive=False),
+            help="The unit in gpi, gpi2 and ms: Braket's radians, or IonQ's turns.",
         ),
     )
     for option in options:
@@ -75,7 +80,8 @@ def open_platform(path: str | None) -> "Platform | None":
 def open_circuit(path: str, gates: "GateFile | None", platform: "Platform | None", **reading: Any) -> "Circuit":
     from gatemap.api.circuits import load_circuit
 
-    circuit = load_circuit(path, gates=gates, platform=platform, **reading)
+    with progress_line() as progress:
+        circuit = load_circuit(path, gates=gates, platform=platform, progress=progress, **reading)
     tell(circuit.diagnostics)
     return circuit
 

@@ -71,6 +71,7 @@ def command(
             router_options=router_options, mismatches="file" if trust_gates else "avoid", progress=progress,
             format=to,
         )  # fmt: skip
+        progress("writing", 0.0)
         written = write_circuit(mapped.circuit, to)
     tell(mapped.diagnostics + written.diagnostics)
     figures: dict[str, Any] = mapped.report() | {"bits": written.bits}

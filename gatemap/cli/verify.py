@@ -6,7 +6,7 @@ import click
 
 from gatemap import limits
 from gatemap.cli import inputs
-from gatemap.cli.console import killed_by_ctrl_c
+from gatemap.cli.console import killed_by_ctrl_c, progress_line
 from gatemap.diagnostics import printable
 
 _OUTCOMES = {"equal": ("equal", 0), "different": ("different", 1), "unknown": ("cannot tell", 3)}
@@ -39,7 +39,7 @@ def command(
     document = parse_json(read_source(report, limits.JSON_BYTES)) if report else None
     if document and not isinstance(document.root, dict):
         raise document.source.error(0, "wrong-file", "a report is a JSON object", "pass what map --report wrote")
-    with killed_by_ctrl_c():
+    with progress_line("comparing"), killed_by_ctrl_c():
         verdict = verify(source, result, device, gate_file, document.root if document else None)
     word, status = _OUTCOMES[verdict.result]
     print(printable(f"{word}: {verdict.reason}"))

@@ -12,7 +12,7 @@ from gatemap.dqcsim.plugin import Player, Plugin
 from gatemap.sim.keys import key_writer, result_qubits, with_measurements
 
 # Each operation of the `qasm` interface, and how many arguments it takes.
-_OPERATIONS = {"circuit": 1, "gates": 1, "include": 1, "param": 2}
+_OPERATIONS = {"circuit": 1, "gates": 1, "include": 1, "param": 2, "ion_angles": 1}
 
 
 class Frontend(Plugin):
@@ -38,7 +38,8 @@ class Frontend(Plugin):
             gates = load_gates(given["gates"][-1][0])
             self.tell(name_mismatches(gates))
         folders, inputs = [folder for (folder,) in given["include"]], {pair[0]: pair[1] for pair in given["param"]}
-        circuit = load_circuit(paths[-1], gates=gates, include_dirs=folders, inputs=inputs)
+        unit = given["ion_angles"][-1][0] if given["ion_angles"] else None
+        circuit = load_circuit(paths[-1], gates=gates, include_dirs=folders, inputs=inputs, ion_angles=unit)
         circuit.require_matrices()
         self.circuit = with_measurements(circuit, result_qubits(circuit))
         self.tell(self.circuit.diagnostics)

@@ -149,7 +149,17 @@ class _Layout:
                 self.names.append(labels.of_wire(register.name, None))
                 self.lines.append(2)
 
+    def refuse_large(self) -> None:
+        """There are at least as many columns as instructions on any one wire, and those are quick to count."""
+        most, counts = limits.DRAWN_CELLS.value // max(len(self.names), 1), dict.fromkeys(self.qubit_row, 0)
+        for instruction in self.circuit.instructions:
+            for qubit in filter(counts.__contains__, instruction.qubits):
+                counts[qubit] += 1
+                if counts[qubit] > most:
+                    raise self.circuit.error(instruction.line, *limits.DRAWN_CELLS.complaint("the circuit up to here"))
+
     def diagram(self) -> Diagram:
+        self.refuse_large()
         free, columns, lines = [0] * len(self.names), [Column()], self.lines
         start = list(lines)
         for instruction in self.circuit.instructions:

@@ -3,10 +3,11 @@
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from gatemap.diagnostics import GatemapError, did_you_mean, error, quote
+from gatemap.diagnostics import GatemapError, error, quote
 from gatemap.formats.options import ReadOptions
 from gatemap.gates.naming import Kind, is_move, is_teleport, non_gate
 from gatemap.gates.operator import SWAP, Operator, standard
+from gatemap.gates.suggestions import suggest_gate
 
 if TYPE_CHECKING:
     from gatemap.platform.judge import Judge
@@ -85,7 +86,7 @@ class Names:
         return (
             "unknown-gate",
             f"unknown gate {quote(name)}",
-            did_you_mean(name, [*known, *(self.gates or ())], remedy),
+            suggest_gate(name, [*known, *(self.gates or ())], remedy),
         )
 
 

@@ -1,7 +1,10 @@
 """What every reader does while it builds a circuit."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+
+import numpy as np
 
 from gatemap import limits
 from gatemap.circuit import (
@@ -26,6 +29,13 @@ from gatemap.formats.binding import Bound
 from gatemap.gates.operator import standard
 from gatemap.source import Source
 from gatemap.syntax.values import Wires
+
+# Before a circuit is expanded past this many instructions, its whole file is counted.
+WORTH_COUNTING = 10_000
+# How many of the lines of a file at the limit are not held against it, since they may be declarations.
+_DECLARATIONS = 1000
+# How far back to look for a measurement that can be repeated.
+_REACH = 200
 
 
 @contextmanager
@@ -63,13 +73,16 @@ def pair_up(qubits: Wires, bits: Wires) -> Iterator[tuple[int, int]]:
 class Builder:
     """Its errors have no position: call it inside `located`."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, limit: limits.Limit = limits.INSTRUCTIONS) -> None:
         self.circuit = Circuit(source=source)
         self.instructions = self.circuit.instructions
-        self.most_instructions = limits.INSTRUCTIONS.value
+        self._limit, self.most_instructions = limit, limit.value
         self._counts = {"qubit": 0, "bit": 0}
         self._said: set[str] = set()
+        self._names: set[str] = set()
         self._scratch: int | None = None
+        # If a reader keeps track: from this instruction on, each one runs whenever the next one added does.
+        self.settled: int | None = None
 
     def declare(self, kind: str, name: str, size: int, scratch: bool = False) -> Wires:
         start = self._counts[kind]
@@ -81,18 +94,36 @@ class Builder:
         if size:
             registers = self.circuit.qubit_registers if kind == "qubit" else self.circuit.bit_registers
             registers.append(Register(name, size, scratch))
+            self._names.add(name)
         return Wires(kind, range(start, start + size))
 
     def reserve(self, count: int) -> None:
         """Refuse, before making them, instructions that would pass the limit."""
         if len(self.instructions) + count > self.most_instructions:
-            raise error(*limits.INSTRUCTIONS.complaint("once this is expanded, the circuit"))
+            raise error(*self._limit.complaint("once this is expanded, the circuit"))
+
+    def reserve_statements(self, comments: re.Pattern[str], ends: str) -> None:
+        """Refuse at once a file that has more statements than the limit. Each of `ends` can end one."""
+        source = self.circuit.source
+        assert source
+        if sum(map(source.text.count, ends)) <= self.most_instructions:
+            return
+        has_comments = "#" in source.text or "/" in source.text
+        code = (comments.sub("", source.text) if has_comments else source.text).encode(errors="replace")
+        blanks = bytes(set(b" \t\n{}") - set(ends.encode()))
+        code = code.translate(bytes.maketrans(ends.encode(), b";" * len(ends)), blanks)
+        is_end = np.frombuffer(code, np.uint8) == ord(";")
+        with located(source, 0, 1):
+            self.reserve(int(np.count_nonzero(is_end[1:] > is_end[:-1])) - _DECLARATIONS)
 
     def remark(self, severity: Severity, line: int, code: str, message: str, hint: str = "") -> None:
         """Say something once, however often it applies."""
         if message not in self._said:
             self._said.add(message)
             self.circuit.diagnostics.append(self.circuit.diagnostic(severity, line, code, message, hint))
+
+    def warn(self, line: int, code: str, message: str, hint: str = "") -> None:
+        self.remark("warning", line, code, message, hint)
 
     def drop(self, line: int, what: str) -> None:
         self.remark("note", line, "dropped", f"{what} is dropped, since it does not change the state")
@@ -111,26 +142,39 @@ class Builder:
             else:
                 self.instructions.append(Measure(qubits[0], bit, operator, line))
 
-    def guard(self, condition: Condition, start: int, middle: int | None, line: int) -> None:
-        """Put the instructions from `start` under the condition, and those from `middle` under its opposite."""
+    def guard(self, condition: Condition, start: int, middle: int | None, line: int, keep: bool = False) -> Condition:
+        """Put the instructions from `start` under the condition, and those from `middle` under its opposite.
+
+        With `keep`, the condition that is returned still tells afterwards which of them ran.
+        """
         if middle is None:
             middle = len(self.instructions)
         body, opposite = self.instructions[start:middle], self.instructions[middle:]
         del self.instructions[start:]
         read = set(condition.bits)
         writers = [i for i, item in enumerate(body + opposite) if _written_bit(item) in read]
+        # One instruction may change the condition, if it can go last.
+        if writers and (keep or writers not in ([len(body) - 1], [len(body) + len(opposite) - 1])):
+            condition, writers = Condition.equals([self.latch(condition, line)], 1), []
         branches = [(condition, body), (~condition if opposite else NEVER, opposite)]
-        if writers == [len(body) - 1]:
-            branches.reverse()
-        elif writers and writers != [len(body) + len(opposite) - 1]:
-            latch = self.declare("bit", self._free_name("latch"), 1, scratch=True).numbers[0]
-            self.assign(latch, condition, line)
-            branches = [(Condition.equals([latch], 1), body), (Condition.equals([latch], 0), opposite)]
-        for holds, items in branches:
+        for holds, items in reversed(branches) if writers == [len(body) - 1] else branches:
             self.instructions += filter(None, (_under(holds, item) for item in items))
+        return condition
+
+    def scratch_bits(self, purpose: str, count: int) -> Wires:
+        return self.declare("bit", self._free_name(purpose), count, scratch=True)
+
+    def latch(self, value: Condition, line: int) -> int:
+        """A new scratch bit that keeps the value."""
+        bit = self.scratch_bits("latch", 1).numbers[0]
+        self.assign(bit, value, line)
+        return bit
 
     def assign(self, bit: int, value: Condition, line: int) -> None:
-        """Set a bit. The model writes bits only by measurement, so this goes through a scratch qubit."""
+        """Set a bit. The model writes bits only by measurement, so this may take a scratch qubit."""
+        if (position := self._repeatable(value)) is not None:
+            self.instructions.append(self.instructions[position]._replace(bit=bit, line=line))  # type: ignore[call-arg]
+            return
         if self._scratch is None:
             self._scratch = self.declare("qubit", self._free_name("scratch"), 1, scratch=True).numbers[0]
             self.remark("note", line, "scratch-qubit", "one scratch qubit is added, to keep a classical value")
@@ -139,9 +183,25 @@ class Builder:
             None, (Prep(self._scratch, line=line), flip, Measure(self._scratch, bit, line=line))
         )
 
+    def _repeatable(self, value: Condition) -> int | None:
+        """If the value is one bit, the position of its measurement, if the qubit is still as that left it."""
+        bits = value.bits
+        if self.settled is None or len(bits) != 1 or value != Condition.equals(bits, 1):
+            return None
+        disturbed: set[int] = set()
+        for position in reversed(range(max(self.settled, len(self.instructions) - _REACH), len(self.instructions))):
+            instruction = self.instructions[position]
+            if _written_bit(instruction) == bits[0]:
+                return position if isinstance(instruction, Measure) and instruction.qubit not in disturbed else None
+            disturbed.update(instruction.qubits)
+        return None
+
+    def unique_name(self, wanted: str) -> str:
+        return unused_name(wanted, self._names)
+
     def _free_name(self, wanted: str) -> str:
-        taken = [register.name for register in self.circuit.qubit_registers + self.circuit.bit_registers]
-        return unused_name(f"{wanted}{len(taken)}", taken)
+        number = len(self.circuit.qubit_registers) + len(self.circuit.bit_registers)
+        return self.unique_name(f"{wanted}{number}")
 
 
 def _written_bit(instruction: Instruction) -> int | None:

@@ -1,15 +1,20 @@
 """What a reader may be given, and what a writer gives back."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from gatemap.diagnostics import Diagnostic
+from gatemap import limits
+from gatemap.diagnostics import Diagnostic, error
 from gatemap.source import PathLike
 
 if TYPE_CHECKING:
     from gatemap.gatefile.gatefile import GateFile
     from gatemap.platform.model import Platform
+
+
+def no_progress(_stage: str, _fraction: float) -> None:
+    """For a caller that does not show progress."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +26,16 @@ class ReadOptions:
     inputs: Mapping[str, float | str] = field(default_factory=dict)
     # For a picture, a user's gate stays one box, and a gate of unknown meaning is no error.
     for_drawing: bool = False
+    # "radians" or "turns", for gpi, gpi2 and ms. With None, the file has to tell.
+    ion_angles: str | None = None
+    # Takes the name of the stage, and the fraction of it that is done.
+    progress: Callable[[str, float], None] = no_progress
+    # What bounds the number of instructions.
+    limit: limits.Limit = limits.INSTRUCTIONS
+
+    def __post_init__(self) -> None:
+        if self.ion_angles not in (None, "radians", "turns"):
+            raise error("option", 'the angles of ion gates are in "radians" or in "turns"')
 
 
 @dataclass

@@ -8,9 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
-from gatemap.diagnostics import Diagnostic, GatemapError, Severity, did_you_mean, error, plural, quote
+from gatemap.diagnostics import Diagnostic, GatemapError, Severity, error, plural, quote
 from gatemap.gatefile.detection import Detector
 from gatemap.gatefile.entry import Entry, MatrixGate, NamedGate
+from gatemap.gates.suggestions import suggest_gate
 from gatemap.source import Source
 
 
@@ -42,7 +43,7 @@ class GateFile(Mapping[str, Entry]):
     def construct(self, name: str, qubits: Sequence[int], parameters: Sequence[float] = ()) -> MatrixGate:
         """The controlled-submatrix form of a named gate. A measurement or a prep takes any number of qubits."""
         if name not in self:
-            hint = did_you_mean(name, self, "add it to the gate file")
+            hint = suggest_gate(name, self, "add it to the gate file")
             raise error("unknown-gate", f"the gate file has no gate {quote(name)}", hint)
         entry = self[name]
         if problem := misuse(entry, len(qubits) if entry.kind == "unitary" else min(len(qubits), 1), parameters):

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from gatemap.diagnostics import Severity, did_you_mean, nearest, quote, shorten
+from gatemap.diagnostics import Severity, nearest, quote, shorten
+from gatemap.gates.suggestions import suggest_gate
 from gatemap.gates.table import FILE_TYPES
 from gatemap.jsontext import JsonObject, Span
 from gatemap.resources import shipped
@@ -150,7 +151,7 @@ def _type_hint(controls: int, text: str) -> str:
     if entry and entry.type:
         return f"did you mean {entry}?"
     names = ["C-" * min(controls, 20) + name for name in TYPE_NAMES]
-    return did_you_mean("C-" * controls + text, names, "the types are " + ", ".join(TYPE_NAMES))
+    return suggest_gate("C-" * controls + text, names, "the types are " + ", ".join(TYPE_NAMES))
 
 
 def _shown(value: Any) -> str:

@@ -53,6 +53,8 @@ class Judge:
         if len(parameters) != meaning.parameters:
             comma = " (a number has a decimal point, not a comma)" * (len(parameters) > meaning.parameters > 0)
             raise Unjudgeable(f"{quote(name)} takes {plural(meaning.parameters, 'parameter')}{comma}")
+        if meaning.takes_k and parameters[0] % 1:
+            raise Misuse(f"{quote(name)} takes a whole number k, not {parameters[0]:g}")
         return Primitive(meaning.kind, meaning.operator(parameters).labelled(name), wires[: meaning.width])
 
     def expand_step(self, rule: Rule, step: RuleStep, wiring: Wiring, sample: int = 0) -> list[Primitive]:

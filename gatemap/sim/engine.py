@@ -6,7 +6,7 @@ condition tests a bit that nothing writes. So each engine bit is written exactly
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 
 import numpy as np
 import prism_q
@@ -41,6 +41,7 @@ def _clifford_words() -> dict[bytes, tuple[NDArray[np.float64], tuple[int, ...]]
     return generate([rotation_of(standard(name).matrix) for name in _CLIFFORD_NAMES], 24)
 
 
+@lru_cache(maxsize=1024)
 def _as_clifford(operator: Operator) -> _Placed | None:
     """The operator, up to a global phase, in the gates that the stabilizer method takes."""
     if operator.width > 2:

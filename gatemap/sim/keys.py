@@ -26,5 +26,14 @@ def with_measurements(circuit: Circuit, qubits: list[int]) -> Circuit:
 
 def key_writer(circuit: Circuit) -> Callable[[int], str]:
     """Writes the bits as Qiskit does: bit 0 rightmost, and the last register leftmost."""
-    shown = [span for register, span in spans(circuit.bit_registers) if not register.scratch][::-1]
-    return lambda bits: " ".join(format(bits >> s.start & (1 << len(s)) - 1, f"0{len(s)}b") for s in shown)
+    total = circuit.bit_count
+    shown = [
+        slice(total - s.stop, total - s.start) for register, s in spans(circuit.bit_registers) if not register.scratch
+    ]
+    shown.reverse()
+
+    def write(bits: int) -> str:
+        digits = format(bits & (1 << total) - 1, f"0{total}b")
+        return " ".join([digits[part] for part in shown])
+
+    return write

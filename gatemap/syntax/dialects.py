@@ -1,5 +1,6 @@
 """Each language's own arithmetic."""
 
+import cmath
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ class Dialect:
     precedence: Mapping[str, int]
     power: str
     functions: Mapping[str, Callable[..., Any]]
-    constants: Mapping[str, float]
+    constants: Mapping[str, complex]
     # Whether -2**2 is 4.
     sign_before_power: bool = False
     # Whether 1/2 is 0.
@@ -32,6 +33,10 @@ def _from_math(names: str) -> dict[str, Callable[..., Any]]:
     return {name: getattr(math, name) for name in names.split()}
 
 
+def _also_complex(name: str) -> Callable[[Any], Any]:
+    return lambda x: getattr(cmath if isinstance(x, complex) else math, name)(x)
+
+
 _TRIGONOMETRY = _from_math("sin cos tan asin acos atan exp sqrt")
 _SCIENTIFIC = _TRIGONOMETRY | _from_math("log sinh cosh tanh asinh acosh atanh") | {"abs": abs}
 _C_LEVELS = ("||", "^^", "&&", "|", "^", "&", "== !=", "< <= > >=", "<< >>", "+ -")
@@ -45,7 +50,7 @@ OPENQASM3 = Dialect(
     _SCIENTIFIC
     | _from_math("log2 log10 pow")
     | {"arcsin": math.asin, "arccos": math.acos, "arctan": math.atan, "ln": math.log}
-    | {"floor": lambda x: float(math.floor(x)), "popcount": int.bit_count}
+    | {"floor": lambda x: float(math.floor(x))}
     | dict.fromkeys(("ceiling", "ceil"), lambda x: float(math.ceil(x)))
     | {"mod": lambda a, b: type(a + b)(math.fmod(a, b))},
     {"pi": math.pi, "π": math.pi, "tau": math.tau, "τ": math.tau, "euler": math.e, "ℇ": math.e}
@@ -59,8 +64,8 @@ CQASM1 = Dialect(
     "cQASM 1",
     _levels(*_C_LEVELS, "* / // %", "**"),
     "**",
-    _SCIENTIFIC,
-    {"pi": math.pi, "eu": math.e, "true": True, "false": False},
+    _SCIENTIFIC | {"exp": _also_complex("exp"), "sqrt": _also_complex("sqrt"), "complex": complex, "polar": cmath.rect},
+    {"pi": math.pi, "eu": math.e, "im": 1j, "true": True, "false": False},
     sign_before_power=True,
 )
 

@@ -1,29 +1,27 @@
 """Evaluating an expression by its language's rules."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from gatemap import limits
 from gatemap.circuit import Condition
-from gatemap.diagnostics import Diagnostic, GatemapError, did_you_mean, plural, quote
+from gatemap.diagnostics import Diagnostic, GatemapError, did_you_mean, error, plural, quote
 from gatemap.source import Source
+from gatemap.syntax import classical
 from gatemap.syntax.dialects import Dialect
 from gatemap.syntax.expressions import Expression, Term
-from gatemap.syntax.values import (
-    Digits,
-    Invalid,
-    Wires,
-    as_condition,
-    as_digits,
-    at_runtime,
-    cast,
-    is_runtime,
-    on_numbers,
-    quotient,
-)
+from gatemap.syntax.integers import Integer, by_cases, decided, digits_of, from_digits, is_runtime, plain
+from gatemap.syntax.values import Invalid, Variable, Wires, on_numbers, quotient
 
 Scope = Mapping[str, Any]
 
+_NUMBERS = (int, float, complex)
+_ON_BITS: dict[str, Callable[..., Any]] = {
+    "popcount": classical.popcount,
+    "rotl": partial(classical.rotated, 1),
+    "rotr": partial(classical.rotated, -1),
+}
 _FAILURES: dict[type, str] = {ZeroDivisionError: "divides by zero", OverflowError: "is too large a number"}
 
 
@@ -34,7 +32,13 @@ class Evaluator:
         self.source = source
         self.dialect = dialect
         self._warn = warn
-        self._warned: set[int] = set()
+        self._warned: set[tuple[int, str]] = set()
+        # In pytket's extension of OpenQASM 2, every register counts as this wide.
+        self.register_width: int | None = None
+
+    def quietly(self) -> "Evaluator":
+        """One that gives no warnings."""
+        return Evaluator(self.source, self.dialect, lambda _: None)
 
     def value(self, expression: Expression, scope: Scope) -> Any:
         stack: list[Any] = []
@@ -50,6 +54,8 @@ class Evaluator:
                 raise self.source.error(term.offset, "expression", *problem.args) from None
             except GatemapError as problem:
                 found = problem.diagnostics[0]
+                if found.file:
+                    raise
                 raise self.source.error(term.offset, found.code, found.message, found.hint) from None
             except (ArithmeticError, ValueError, TypeError) as problem:
                 message = "this " + _FAILURES.get(type(problem), "has no real value for these arguments")
@@ -63,9 +69,7 @@ class Evaluator:
         return self.source.text[expression.start : expression.end]
 
     def number(self, expression: Expression, scope: Scope) -> float:
-        return self.as_number(self.value(expression, scope), expression)
-
-    def as_number(self, value: Any, expression: Expression) -> float:
+        value = self._then(expression, scope, "plain")
         if not isinstance(value, int | float):
             message = f"{quote(self.text(expression))} is not a number that is known before the run"
             raise self.error(expression, "expression", message, "give a constant")
@@ -74,11 +78,16 @@ class Evaluator:
         return float(value)
 
     def integer(self, expression: Expression, scope: Scope) -> int:
-        value = self.value(expression, scope)
+        value = self._then(expression, scope, "plain")
         if not isinstance(value, int):
             message = f"{quote(self.text(expression))} is not a whole number that is known before the run"
             raise self.error(expression, "expression", message, "give a constant integer")
         return value
+
+    def _then(self, expression: Expression, scope: Scope, action: str) -> Any:
+        """The value after one more step, whose errors are at the start of the expression."""
+        terms = [*expression.terms, Term(action, None, expression.start, 1)]
+        return self.value(Expression(terms, expression.start, expression.end), scope)
 
     def wires(self, expression: Expression, scope: Scope, kind: str) -> Wires:
         value = self.value(expression, scope)
@@ -88,28 +97,26 @@ class Evaluator:
         return value
 
     def condition(self, expression: Expression, scope: Scope) -> Condition:
-        terms = [*expression.terms, Term("test", None, expression.start, 1)]
-        result: Condition = self.value(expression._replace(terms=terms), scope)
+        result: Condition = self._then(expression, scope, "test")
         return result
 
     def _apply(self, term: Term, arguments: list[Any], scope: Scope) -> Any:
         action, detail = term.action, term.detail
         if action == "name":
-            return self._look_up(detail, scope, self.dialect.constants, "declare it first")
+            found = self._look_up(detail, scope, self.dialect.constants, "declare it first")
+            return found.read() if isinstance(found, Variable) else found
+        if action == "plain":
+            return plain(arguments[0])
         if action == "binary":
             return self._binary(term, *arguments)
         if action == "index":
             return self._index(arguments[0], arguments[1:])
         if action == "unary":
-            return _unary(detail, arguments[0])
+            return self._unary(term, arguments[0])
         if action == "call":
-            function = self._look_up(detail, scope, self.dialect.functions, f"{self.dialect.name} lacks it")
-            return function(*arguments)
+            return self._call(detail, arguments, scope)
         if action == "cast":
-            width = _whole(arguments[0]) if len(arguments) == 2 else None
-            if width is not None and width < 1:
-                raise Invalid("a type is at least one bit wide", "")
-            return cast(detail, width, arguments[-1])
+            return classical.cast(detail, _whole(arguments[0]) if len(arguments) == 2 else None, arguments[-1])
         if action == "range":
             first, *step, last = (None if part is None else _whole(part) for part in arguments)
             if step == [0]:
@@ -121,43 +128,76 @@ class Evaluator:
             if is_runtime(arguments[0]):
                 raise Invalid("?: needs a condition that is known before the run", "use cond instead")
             return arguments[1] if arguments[0] else arguments[2]
-        return as_condition(arguments[0])
+        return classical.as_condition(arguments[0])
 
     def _look_up(self, name: str, scope: Scope, built_in: Scope, remedy: str) -> Any:
         if name in scope:
             return scope[name]
         if name in built_in:
             return built_in[name]
-        hint = did_you_mean(name, [*scope, *built_in], remedy)
-        raise self.source.error(0, "undefined", f"{quote(name)} is not defined", hint)
+        raise error("undefined", f"{quote(name)} is not defined", did_you_mean(name, [*scope, *built_in], remedy))
+
+    def _warner(self, term: Term) -> classical.Warn:
+        def warn(code: str, message: str, hint: str) -> None:
+            if (term.offset, code) not in self._warned:
+                self._warned.add((term.offset, code))
+                self._warn(self.source.diagnostic("warning", term.offset, code, message, hint))
+
+        return warn
+
+    def _call(self, name: str, arguments: list[Any], scope: Scope) -> Any:
+        if callable(scope.get(name)):
+            return scope[name](*arguments)
+        if self.dialect.openqasm3_forms and name in _ON_BITS:
+            return _ON_BITS[name](*arguments)
+        function = self._look_up(name, {}, self.dialect.functions, f"{self.dialect.name} lacks it")
+        if all(isinstance(argument, _NUMBERS) for argument in arguments):
+            return function(*arguments)
+        return by_cases(lambda *known: function(*map(plain, known)), *arguments)
+
+    def _widened(self, value: Any) -> Any:
+        is_register = self.register_width and isinstance(value, Wires) and not value.single
+        return classical.cast("uint", self.register_width, value) if is_register else value
+
+    def _unary(self, term: Term, value: Any) -> Any:
+        if term.detail == "-" and isinstance(value, _NUMBERS):
+            return -value
+        if term.detail == "~" and type(value) is int and not self.dialect.openqasm3_forms:
+            return ~value
+        return classical.unary(term.detail, self._widened(value), self._warner(term))
 
     def _binary(self, term: Term, a: Any, b: Any) -> Any:
         sign, dialect = term.detail, self.dialect
-        if not (isinstance(a, int | float) and isinstance(b, int | float)):
-            return at_runtime(sign, a, b)
+        are_numbers = isinstance(a, _NUMBERS) and isinstance(b, _NUMBERS)
+        if not are_numbers or (sign == "<<" and dialect.openqasm3_forms):
+            return classical.binary(sign, self._widened(a), self._widened(b), self._warner(term))
         if sign != "/" or not (dialect.integer_division and isinstance(a, int) and isinstance(b, int)):
             return on_numbers(sign, a, b, dialect.integer_power, dialect.integer_division)
-        result = quotient(a, b)
-        if a % b and term.offset not in self._warned:
-            self._warned.add(term.offset)
-            message = f"{a}/{b} is {result} in {dialect.name}, which divides integers without a remainder"
-            hint = "for a fraction, give one of them a decimal point"
-            self._warn(self.source.diagnostic("warning", term.offset, "integer-division", message, hint))
-        return result
+        if a % b:
+            self._warner(term)("integer-division", *classical.integer_division(a, b, dialect.name))
+        return quotient(a, b)
 
     def _index(self, subject: Any, items: list[Any]) -> Any:
-        if isinstance(subject, int) and self.dialect.openqasm3_forms:
-            places = self._places(items, max(64, subject.bit_length()), from_end=False)
-            return sum((subject >> place & 1) << i for i, place in enumerate(places))
+        is_classical = self.dialect.openqasm3_forms and not (isinstance(subject, Wires) and subject.kind == "qubit")
+        if is_classical and is_runtime(items[0]):
+            return by_cases(lambda known, index: self._index(known, [index]), subject, items[0])
+        single = len(items) == 1 and not isinstance(items[0], slice | list)
+        if is_classical and (type(subject) is int or isinstance(subject, Integer)):
+            width = subject.width if isinstance(subject, Integer) else None
+            digits = digits_of(subject, width or max(64, len(digits_of(subject))))
+            chosen = [digits[place] for place in self._places(items, len(digits), from_end=bool(width))]
+            return decided(chosen[0]) if single else from_digits("bit", len(chosen), chosen)
         if not isinstance(subject, Wires) or subject.single:
             raise Invalid("this is not a register, so it takes no index", "remove the index")
         places = self._places(items, len(subject.numbers), self.dialect.openqasm3_forms)
-        single = len(items) == 1 and isinstance(items[0], int)
+        if isinstance(places, range) and places.step == 1:
+            return Wires(subject.kind, subject.numbers[places.start : places.stop])
         return Wires(subject.kind, [subject.numbers[place] for place in places], single)
 
     def _places(self, items: list[Any], size: int, from_end: bool) -> Sequence[int]:
         def place(index: Any) -> int:
-            if not (-size if from_end else 0) <= _whole(index) < size:
+            index = _whole(index)
+            if not (-size if from_end else 0) <= index < size:
                 shown = index if abs(index) < 1e18 else "this large"
                 message = f"index {shown} is outside a register of {plural(size, 'element')}"
                 raise Invalid(message, f"use 0 to {size - 1}")
@@ -171,11 +211,13 @@ class Evaluator:
                 chosen = inclusive(first, last, item.step)
                 if not chosen:
                     raise Invalid("this range is empty", "put the lower index first")
+                if len(items) == 1:
+                    return chosen
                 places += chosen
             else:
                 places += map(place, item if isinstance(item, list) else [item])
             if len(places) > size and len(places) > limits.QUBITS.value:
-                raise self.source.error(0, *limits.QUBITS.complaint("this list"))
+                raise error(*limits.QUBITS.complaint("this list"))
         return places
 
 
@@ -184,19 +226,7 @@ def inclusive(first: int, last: int, step: int) -> range:
 
 
 def _whole(value: Any) -> int:
+    value = plain(value)
     if not isinstance(value, int):
         raise Invalid("this needs a whole number that is known before the run", "give a constant integer")
     return value
-
-
-def _unary(sign: str, value: Any) -> Any:
-    if not is_runtime(value):
-        if sign == "~" and isinstance(value, bool):
-            sign = "!"
-        return not value if sign == "!" else ~value if sign == "~" else -value if sign == "-" else +value
-    if sign == "!":
-        return ~as_condition(value)
-    if sign == "~":
-        digits, signed = as_digits(value)
-        return Digits([~digit for digit in digits], signed)
-    raise Invalid(f"{sign} does not work on qubits or measured bits", "only compare and combine bits")

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from gatemap.diagnostics import quote
 from gatemap.syntax.dialects import Dialect
+from gatemap.syntax.integers import Integer
 from gatemap.syntax.lexer import Tokens
 
 CASTS = ("bool", "bit", "int", "uint", "float", "angle")
@@ -101,7 +102,7 @@ class ExpressionParser:
             digits = tokens.text[1:-1].replace("_", "")
             if not digits or digits.strip("01"):
                 raise tokens.error("syntax", "a bit string holds only 0 and 1", 'write it like "0101"')
-            self._terms.append(Term("value", int(digits, 2), offset))
+            self._terms.append(Term("value", Integer("bit", len(digits), int(digits, 2)), offset))
             tokens.take()
         elif tokens.accept("("):
             tokens.nested(self._whole)

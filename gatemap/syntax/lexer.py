@@ -13,10 +13,10 @@ T = TypeVar("T")
 
 _TOKENS = r"""
     (?P<number>0[xX][0-9a-fA-F_]+|0[bB][01_]+|0o[0-7_]+
-        |(?:[0-9][0-9_]*+\.?[0-9_]*+|\.[0-9][0-9_]*+)(?:[eE][-+]?[0-9]+)?)
+        |(?:[0-9][0-9_]*+(?:\.(?!\.))?[0-9_]*+|\.[0-9][0-9_]*+)(?:[eE][-+]?[0-9]+)?)
     |(?P<name>[^\W\d]\w*|\$[0-9]+)
     |(?P<string>'''(?s:.*?)'''|"[^"\n]*"|'[^'\n]*')
-    |(?P<mark>\*\*=?|->|[=!<>+*/-]=|<<|>>|&&|\|\||\^\^|\+\+|//|/\*|[-+*/%^&|~!<>=(){}\[\],;:.@?\#\n])
+    |(?P<mark>\*\*=?|->|<<=?|>>=?|[=!<>+*/%&|^-]=|\.\.|&&|\|\||\^\^|\+\+|//|/\*|[-+*/%^&|~!<>=(){}\[\],;:.@?\#\n])
     |(?P<end>\Z)
     |(?P<stray>.)"""
 
@@ -87,9 +87,10 @@ class Tokens:
         if self._levels_left <= 0:
             raise self.error(*limits.NESTING.complaint("this bracket or block"))
         self._levels_left -= 1
-        result = read()
-        self._levels_left += 1
-        return result
+        try:
+            return read()
+        finally:
+            self._levels_left += 1
 
     def error(self, code: str, message: str, hint: str = "") -> GatemapError:
         return self.source.error(self.start, code, message, hint, len(self.text))

@@ -3,9 +3,9 @@
 from typing import Any
 
 from gatemap.circuit import Circuit
-from gatemap.diagnostics import error, quote
+from gatemap.diagnostics import GatemapError, error, quote
 from gatemap.formats.binding import Names
-from gatemap.formats.builder import Builder, located
+from gatemap.formats.builder import WORTH_COUNTING, Builder, located
 from gatemap.formats.options import ReadOptions
 from gatemap.source import Source
 from gatemap.syntax.dialects import Dialect
@@ -13,41 +13,77 @@ from gatemap.syntax.evaluation import Evaluator
 from gatemap.syntax.expressions import ExpressionParser
 from gatemap.syntax.lexer import Tokens
 
+# The interfaces whose annotations only name things or steer a compiler.
+_HARMLESS_INTERFACES = ("ql",)
+
 
 class LineReader:
     def __init__(self, source: Source, options: ReadOptions, tokens: Tokens, dialect: Dialect) -> None:
         self.source = source
         self.options = options
         self.tokens = tokens
-        self.builder = Builder(source)
+        self.builder = Builder(source, options.limit)
         self.names = Names(options)
         self.expressions = ExpressionParser(tokens, dialect)
         self.evaluator = Evaluator(source, dialect, self.builder.circuit.diagnostics.append)
         self.scope: dict[str, Any] = {}
         self.line = 0
+        # A reader that only counts keeps its total here, and expands nothing.
+        self.counted: int | None = None
+        self.is_counted = False
 
     def statement(self) -> None:
         raise NotImplementedError
 
-    def read(self) -> Circuit:
+    def program(self) -> None:
         self.statements(until="")
+
+    def read(self) -> Circuit:
+        self.builder.reserve_statements(self.tokens.comment_pattern, ends="\n;|")
+        self.program()
         return self.builder.circuit
 
+    def counter(self) -> "LineReader":
+        """A new reader of the same file, to count it."""
+        raise NotImplementedError
+
+    def expect(self, count: int) -> bool:
+        """Make room for an expansion, and return whether to make it. Before the first long one, count the file."""
+        if self.counted is not None:
+            self.counted += count
+            self.builder.reserve(self.counted)
+            return False
+        self.builder.reserve(count)
+        if count > 1 and len(self.builder.instructions) + count > WORTH_COUNTING:
+            self.count_file()
+        return True
+
+    def count_file(self) -> None:
+        """Other faults than the size are left to this reader."""
+        if self.is_counted:
+            return
+        counter = self.counter()
+        self.is_counted, counter.is_counted, counter.counted = True, True, 0
+        try:
+            counter.program()
+        except GatemapError as problem:
+            if problem.diagnostics[0].code == "limit":
+                raise
+
     def statements(self, until: str) -> None:
-        tokens = self.tokens
-        while tokens.text != until:
+        tokens, text = self.tokens, self.source.text
+        while tokens.text not in (until, ""):
             if tokens.text in ("\n", ";"):
                 tokens.take()
                 continue
-            if tokens.kind == "end":
-                raise tokens.unexpected(quote(until))
             self.line = self.source.line_of(tokens.start)
-            end = self.source.text.find("\n", tokens.start)
-            with located(self.source, tokens.start, end if end >= 0 else len(self.source.text)):
+            end = text.find("\n", tokens.start)
+            with located(self.source, tokens.start, end if end >= 0 else len(text)):
                 self.statement()
                 self.builder.reserve(0)
-            if tokens.text not in ("\n", ";", "", until):
+            if tokens.text not in ("\n", ";", "") and not tokens.text == until == "}":
                 raise tokens.unexpected("the end of the line")
+            self.options.progress("reading", tokens.start / len(text))
 
     def version(self, major: int) -> None:
         if self.tokens.kind != "number":
@@ -62,21 +98,31 @@ class LineReader:
             raise error("redefined", f"{quote(name)} is already declared", "choose another name")
         self.scope[name] = value
 
+    def skip_brackets(self, opener: str, closer: str) -> None:
+        tokens, text = self.tokens, self.source.text
+        tokens.expect(opener)
+        depth = 1
+        while depth:
+            if tokens.kind == "end":
+                raise tokens.unexpected(quote(closer))
+            # OpenQL writes whole platform files between {| and |}.
+            if text.startswith("{|", tokens.start) and (end := text.find("|}", tokens.start)) >= 0:
+                tokens.seek(end + 2)
+                continue
+            depth += (tokens.text == opener) - (tokens.text == closer)
+            tokens.take()
+
     def skip_annotations(self) -> None:
         """Skip each `@interface.operation(arguments)`."""
         tokens = self.tokens
         while tokens.accept("@"):
-            tokens.name()
+            interface = tokens.name()
             tokens.expect(".")
-            tokens.name()
-            depth = 0
-            while depth or tokens.text == "(":
-                if tokens.kind == "end":
-                    raise tokens.unexpected('")"')
-                depth += (tokens.text == "(") - (tokens.text == ")")
-                # OpenQL writes whole platform files between {| and |}.
-                end = (
-                    self.source.text.find("|}", tokens.start) if self.source.text.startswith("{|", tokens.start) else -1
-                )
-                tokens.seek(end + 2 if end >= 0 else tokens.end)
-            self.builder.drop(self.line, "an annotation")
+            name = f"@{interface}.{tokens.name()}"
+            if tokens.text == "(":
+                self.skip_brackets("(", ")")
+            if interface in _HARMLESS_INTERFACES:
+                self.builder.drop(self.line, "an annotation")
+            else:
+                message = f"the annotation {quote(name)} is ignored, and may have been meant to change the result"
+                self.builder.warn(self.line, "ignored", message, "remove it, if it was not")

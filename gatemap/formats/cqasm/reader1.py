@@ -1,18 +1,22 @@
 """Reading cQASM 1.0 to 1.2, as people and OpenQL write it."""
 
+import math
 import re
+from functools import reduce
+from operator import and_
 from typing import Any
 
-from gatemap.circuit import ALWAYS, Barrier, Circuit, Condition, set_bits
+from gatemap.circuit import ALWAYS, NEVER, Barrier, Circuit, Condition, Gate, Measure, element_names
 from gatemap.diagnostics import error, quote
 from gatemap.formats.binding import Bound
 from gatemap.formats.builder import broadcast, located, pair_up
 from gatemap.formats.cqasm.calls1 import STANDARD_NAMES
+from gatemap.formats.cqasm.flow1 import Flow
 from gatemap.formats.cqasm.hazards import preps_on_results
-from gatemap.formats.cqasm.lines import LineReader
+from gatemap.formats.literal_matrix import square_matrix, unitary_operator
 from gatemap.formats.options import ReadOptions
 from gatemap.gates.naming import non_gate
-from gatemap.gates.operator import Operator
+from gatemap.gates.operator import Operator, standard
 from gatemap.platform.prototypes import prototypes
 from gatemap.source import Source
 from gatemap.syntax.dialects import CQASM1
@@ -20,15 +24,12 @@ from gatemap.syntax.expressions import Expression
 from gatemap.syntax.lexer import Tokens
 from gatemap.syntax.values import Wires
 
-_UNSUPPORTED = {
-    **dict.fromkeys(
-        ("for", "foreach", "while", "repeat", "goto", "break", "continue"), "use a subcircuit with a count"
-    ),
-    "measure_parity": "measure the parity through a further qubit",
-    "load_state": "prepare the state with gates",
-}
+_UNSUPPORTED = {"goto": "use a loop, or a subcircuit with a count", "load_state": "prepare the state with gates"}
 _ENDS = ("\n", ";", "|", "}", "@", "")
 _INDICES = re.compile(r"#[^\n]*|/\*.*?(?:\*/|\Z)|\b(q|b|breg)\s*[\[(]([\d\s,:]*)|^\s*(qubits)\b", re.S | re.I | re.M)
+# Each exchanges an axis with Z, and is its own inverse.
+_TO_Z_AXIS = {"x": standard("h"), "y": standard("u3", math.pi / 2, math.pi / 2, math.pi / 2)}
+_VERSION = re.compile(r"^[ \t]*version\b", re.I | re.M)
 
 
 class _Bregs(Wires):
@@ -42,21 +43,23 @@ def read_cqasm1(source: Source, options: ReadOptions) -> Circuit:
     return Reader(source, options).read()
 
 
-class Reader(LineReader):
+class Reader(Flow):
     def __init__(self, source: Source, options: ReadOptions) -> None:
         super().__init__(source, options, Tokens(source, "#", keeps_newlines=True, folds_case=True), CQASM1)
+        self.register = Wires("qubit", [])
+        # The bit that holds the result of each qubit that is a variable.
+        self.own_bits: dict[int, int] = {}
+        self.is_old_qx = not _VERSION.search(source.text)
+
+    def counter(self) -> "Reader":
+        return Reader(self.source, self.options)
+
+    def program(self) -> None:
+        self.measure_sizes()
+        self.subcircuits()
 
     def read(self) -> Circuit:
-        # The start of the subcircuit, how often it runs, and where it is declared.
-        self.subcircuit = (0, 1, 0)
-        self.register = Wires("qubit", [])
-        # The bits that `not` has inverted since they were measured.
-        self.inverted = 0
-        self.conditions_open = 0
-        self.uses_bits = False
-        self.measure_sizes()
         circuit = super().read()
-        self.end_subcircuit()
         with located(self.source, len(self.source.text), len(self.source.text)):
             self.settle_inversions()
         if not self.uses_bits:
@@ -85,9 +88,30 @@ class Reader(LineReader):
         self.bind("q", self.register)
         self.bind("b", self.builder.declare("bit", "b", bits))
         self.bind("breg", _Bregs(*self.builder.declare("bit", "breg", self.largest["breg"][0])))
+        # Before cQASM had versions, QX wrote q0 and b0.
+        for name in ("q", "b") if self.is_old_qx else ():
+            wires = self.scope[name]
+            self.scope |= {f"{name}{i}": Wires(wires.kind, [wire], True) for i, wire in enumerate(wires.numbers)}
 
     def value(self) -> Any:
+        if self.tokens.text == "[":
+            return self.matrix()
         return self.evaluator.value(self.expressions.expression(stop_at_bar=True), self.scope)
+
+    def matrix(self) -> list[list[complex]]:
+        """Its rows end with a semicolon, or with their line."""
+        tokens, rows = self.tokens, []
+        tokens.expect("[")
+        while not tokens.accept("]"):
+            if not (tokens.accept("\n") or tokens.accept(";")):
+                rows.append(tokens.separated(lambda: tokens.nested(self.value)))
+        if not all(type(entry) in (int, float, complex) and abs(entry) < 1e300 for row in rows for entry in row):
+            raise error("operands", "a matrix holds numbers", "write it like [0, 1; 1, 0]")
+        if [len(row) for row in rows] == [8] and not any(isinstance(entry, complex) for entry in rows[0]):
+            # The older form lists the real and imaginary part of each entry.
+            entries = list(map(complex, rows[0][::2], rows[0][1::2]))
+            return [entries[:2], entries[2:]]
+        return rows
 
     def statement(self) -> None:
         tokens = self.tokens
@@ -101,119 +125,57 @@ class Reader(LineReader):
         elif tokens.accept("var"):
             self.variables()
         elif tokens.text == ".":
-            self.start_subcircuit()
+            raise error("syntax", "a subcircuit cannot start inside a block", "close the block first")
         elif tokens.accept("if"):
             self.branch()
+        elif tokens.text in ("for", "foreach", "while", "repeat"):
+            self.loop(tokens.take())
+        elif tokens.text in ("break", "continue"):
+            self.jump(tokens.take())
         elif tokens.text == "{":
-            self.block()
+            self.bundle()
         else:
             self.instruction()
             while tokens.accept("|"):
                 self.instruction()
         self.skip_annotations()
 
-    def block(self) -> None:
-        self.tokens.expect("{")
-        self.tokens.nested(lambda: self.statements(until="}"))
-        self.tokens.take()
-
-    def map(self) -> None:
-        tokens = self.tokens
-        start, name = tokens.start, tokens.name()
-        if tokens.accept("="):
-            self.scope[name] = self.value()
-        else:
-            tokens.seek(start)
-            value = self.value()
-            tokens.expect(",")
-            self.scope[tokens.name()] = value
-
-    def variables(self) -> None:
-        names = self.tokens.separated(self.tokens.name)
-        self.tokens.expect(":")
-        kind = self.tokens.name("a type")
-        if kind not in ("qubit", "bool", "bit"):
-            raise error("unsupported", f"variables of type {quote(kind)} are not supported", "use map for a constant")
-        for name in names:
-            self.bind(name, self.builder.declare("qubit" if kind == "qubit" else "bit", name, 1)._replace(single=True))
-
-    def start_subcircuit(self) -> None:
-        tokens, offset = self.tokens, self.tokens.start
-        if self.conditions_open:
-            raise error("syntax", "a subcircuit cannot start inside an if", "close the block first")
-        self.end_subcircuit()
-        tokens.take()
-        tokens.name("the name of a subcircuit")
-        count = 1
-        if tokens.accept("("):
-            count = self.evaluator.integer(self.expressions.expression(), self.scope)
-            tokens.expect(")")
-        if count < 1:
-            raise error("expression", "a subcircuit runs at least once", "give a count of 1 or more")
-        if count > 1:
-            self.settle_inversions()
-        self.subcircuit = (len(self.builder.instructions), count, offset)
-
-    def end_subcircuit(self) -> None:
-        start, count, offset = self.subcircuit
-        if count > 1:
-            with located(self.source, offset, offset + 1):
-                self.settle_inversions()
-                body = self.builder.instructions[start:]
-                self.builder.reserve(len(body) * (count - 1))
-                self.builder.instructions += body * (count - 1) if body else []
-
-    def settle_inversions(self) -> None:
-        """Really invert the bits that so far are only read as inverted."""
-        for bit in set_bits(self.inverted):
-            self.builder.assign(bit, Condition.equals([bit], 0), self.line)
-        self.inverted = 0
-
-    def condition(self, expression: Expression) -> Condition:
-        value = self.evaluator.value(expression, self.scope)
-        if isinstance(value, Wires) and value.kind == "bit":
-            condition = Condition.equals(value.numbers, (1 << len(value.numbers)) - 1)
-        else:
-            condition = self.evaluator.condition(expression, self.scope)
-        self.uses_bits = True
-        return Condition(tuple((mask, value ^ (mask & self.inverted)) for mask, value in condition.cases))
-
-    def bracketed(self) -> Expression:
-        self.tokens.expect("(")
-        expression = self.expressions.expression()
-        self.tokens.expect(")")
-        return expression
-
-    def branch(self) -> None:
-        self.settle_inversions()
-        condition, start, line = self.condition(self.bracketed()), len(self.builder.instructions), self.line
-        self.conditions_open += 1
-        self.block()
-        middle = len(self.builder.instructions)
-        if self.tokens.accept("else"):
-            self.tokens.nested(self.branch) if self.tokens.accept("if") else self.block()
-        self.conditions_open -= 1
-        self.builder.guard(condition, start, middle, line)
-
     def instruction(self) -> None:
         tokens = self.tokens
-        test = self.bracketed() if tokens.accept("cond") else None
+        tests = [self.bracketed()] if tokens.accept("cond") else []
         name = tokens.name("an instruction")
         while tokens.text == "-" and tokens.start == tokens.previous_end:
             name += tokens.take() + tokens.name()
-        if name.startswith("c-") and test is None:
-            name, test = name[2:], self.expressions.expression(stop_at_bar=True)
+        if name.startswith("c-") and not tests:
+            name, tests = name[2:], [self.expressions.expression(stop_at_bar=True)]
             tokens.accept(",")
-        if test and (name in ("not", "set") or name.startswith("meas")):
-            self.settle_inversions()
-        condition = self.condition(test) if test else ALWAYS
-        start = len(self.builder.instructions)
-        self.conditions_open += bool(test)
-        self.operation(name)
-        self.conditions_open -= bool(test)
-        if test:
-            self.builder.guard(condition, start, None, self.line)
+            tests += self.leading_bits() if name != "not" else []
+        elif self.is_old_qx and name in ("cx", "cz") and not tests and (tests := self.leading_bits()):
+            name = name[1:]
+        if not tests:
+            self.operation(name)
+        else:
+            if name in ("not", "set") or name.startswith("meas"):
+                self.settle_inversions()
+            condition = reduce(and_, map(self.condition, tests))
+            self.conditional_operation(name, condition)
         self.skip_annotations()
+
+    def conditional_operation(self, name: str, condition: Condition) -> None:
+        if condition == ALWAYS:
+            self.operation(name)
+        elif condition == NEVER and name == "set":
+            self.assignment()
+        else:
+            self.under(condition, lambda: self.operation(name), lambda: None)
+
+    def leading_bits(self) -> list[Expression]:
+        """QX lists the bits that control a gate before its qubits."""
+        tokens, found = self.tokens, []
+        while isinstance(wires := self.scope.get(tokens.text), Wires) and wires.kind == "bit":
+            found.append(self.expressions.reference())
+            tokens.expect(",")
+        return found
 
     def operation(self, name: str) -> None:
         tokens, builder = self.tokens, self.builder
@@ -221,7 +183,9 @@ class Reader(LineReader):
         if name in _UNSUPPORTED:
             raise error("unsupported", f"{quote(name)} is not supported", _UNSUPPORTED[name])
         if name == "set":
-            self.set_bit()
+            self.assign(*self.assignment())
+        elif name == "measure_parity":
+            self.measure_parity()
         elif name != "barrier" and (name in ("error_model", "reset-averaging") or (kind and kind.keeps_state)):
             while tokens.text not in _ENDS:
                 tokens.take()
@@ -232,16 +196,58 @@ class Reader(LineReader):
         else:
             self.apply(name, [] if tokens.text in _ENDS else tokens.separated(self.value))
 
-    def set_bit(self) -> None:
-        target = self.evaluator.wires(self.expressions.reference(), self.scope, "bit")
-        self.tokens.expect("=")
-        self.settle_inversions()
-        value = self.condition(self.expressions.expression())
-        if len(target.numbers) != 1:
-            raise error("operands", "set takes one bit", "write a set for each")
-        self.builder.assign(target.numbers[0], value, self.line)
+    def measure_parity(self) -> None:
+        """Measure the product of two Pauli operators: gather it on one qubit, measure that, and undo the gathering."""
+        tokens, builder = self.tokens, self.builder
+        first, first_axis = self.qubit_and_axis()
+        tokens.expect(",")
+        second, second_axis = self.qubit_and_axis()
+        message = "the result of measure_parity goes to the bits of both its qubits"
+        builder.remark("note", self.line, "parity-bits", message)
+        for qubits in broadcast([first, second]) if self.expect(8 * len(first.numbers)) else ():
+            steps = [
+                Gate(_TO_Z_AXIS[axis], (qubit,), self.line)
+                for qubit, axis in zip(qubits, (first_axis, second_axis), strict=True)
+                if axis != "z"
+            ]
+            steps.append(Gate(standard("cx"), qubits, self.line))
+            builder.instructions += steps
+            for bit in map(self.own_bit, qubits):
+                builder.instructions.append(Measure(qubits[1], bit, line=self.line))
+                self.mark_measured(bit)
+            builder.instructions += reversed(steps)
+
+    def qubit_and_axis(self) -> tuple[Wires, str]:
+        qubits = self.evaluator.wires(self.expressions.reference(), self.scope, "qubit")
+        self.tokens.expect(",")
+        if self.tokens.text not in ("x", "y", "z"):
+            raise self.tokens.unexpected("the axis x, y or z")
+        return qubits._replace(single=False), self.tokens.take()
+
+    def own_bit(self, qubit: int) -> int:
+        if qubit in self.register.numbers:
+            return qubit
+        if qubit not in self.own_bits:
+            name = element_names(self.builder.circuit.qubit_registers)[qubit].partition("[")[0]
+            self.own_bits[qubit] = self.builder.declare("bit", self.builder.unique_name(f"{name}_result"), 1).numbers[0]
+        return self.own_bits[qubit]
+
+    def mark_measured(self, bit: int) -> None:
+        self.uses_bits = True
+        if self.inverted:
+            self.inverted &= ~(1 << bit)
+
+    def apply_matrix(self, qubits: Any, rows: list[list[complex]]) -> None:
+        if not (isinstance(qubits, Wires) and qubits.kind == "qubit") or len(rows) != 2:
+            raise error("operands", "u takes a qubit and a 2 by 2 matrix", "write u q[0], [0, 1; 1, 0]")
+        operator = unitary_operator(square_matrix(rows), self.builder, self.line)
+        if self.expect(len(qubits.numbers)):
+            self.builder.instructions += (Gate(operator, (qubit,), self.line) for qubit in qubits.numbers)
 
     def apply(self, name: str, operands: list[Any]) -> None:
+        if name == "u" and len(operands) == 2 and isinstance(operands[1], list):
+            self.apply_matrix(*operands)
+            return
         qubits, bits = ([w for w in operands if isinstance(w, Wires) and w.kind == k] for k in ("qubit", "bit"))
         numbers = tuple(float(value) for value in operands if isinstance(value, int | float) and abs(value) < 1e300)
         if len(qubits) + len(bits) + len(numbers) < len(operands):
@@ -255,15 +261,17 @@ class Reader(LineReader):
                 self.inverted ^= 1 << bit
             if self.conditions_open:
                 self.settle_inversions()
-        elif name == "measure_all" and not operands:
-            self.apply("measure_z", [self.register])
+        elif not operands and (name == "measure_all" or (name == "measure" and self.is_old_qx)):
+            variables = [v.numbers[0] for v in self.declared.values() if isinstance(v, Wires) and v.kind == "qubit"]
+            self.apply("measure_z", [Wires("qubit", self.register.numbers or variables)])
         elif not qubits:
             raise error("operands", f"{quote(name)} is given no qubit", "write it like x q[0]")
         else:
             self.call(name, qubits, bits, numbers)
 
     def call(self, name: str, operands: list[Wires], bits: list[Wires], numbers: tuple[float, ...]) -> None:
-        self.builder.reserve(len(operands[0].numbers))
+        if not self.expect(len(operands[0].numbers)):
+            return
         targets = dict(pair_up(operands[0], bits[0])) if bits else {}
         for qubits in broadcast([wires._replace(single=False) for wires in operands]):
             bound: Bound | None = self.names.resolve(name, qubits, numbers)
@@ -278,14 +286,15 @@ class Reader(LineReader):
                 )
             for step in bound:
                 qubit = step[2][0]
-                bit = targets.get(qubit, qubit if qubit in self.register.numbers else None)
-                self.builder.add_bound([step], self.line, bit)
-                if step[0] == "measure" and bit is not None:
-                    self.uses_bits = True
-                    self.inverted &= ~(1 << bit)
-                    if bit != qubit and self.writes_own_bit_too(name, qubit):
-                        self.builder.add_bound([step], self.line, qubit)
-                        self.inverted &= ~(1 << qubit)
+                if step[0] != "measure":
+                    self.builder.add_bound([step], self.line)
+                    continue
+                written = [targets[qubit] if qubit in targets else self.own_bit(qubit)]
+                if qubit in targets and targets[qubit] != qubit and self.writes_own_bit_too(name, qubit):
+                    written.append(self.own_bit(qubit))
+                for bit in written:
+                    self.builder.add_bound([step], self.line, bit)
+                    self.mark_measured(bit)
 
     def writes_own_bit_too(self, name: str, qubit: int) -> bool:
         """For a measurement that is given a bit: whether the platform's prototype also has the mode M."""

@@ -4,6 +4,8 @@ import cmath
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from gatemap.circuit import Barrier, Circuit, Gate, Measure, Prep
 from gatemap.diagnostics import error, plural, quote
 from gatemap.formats.builder import broadcast, pair_up
@@ -22,7 +24,8 @@ from gatemap.syntax.values import Wires
 
 # libqasm knows these beyond the standard gate set.
 _TABLE_NAMES = STANDARD_NAMES | {"CCNOT": "ccx", "CSWAP": "cswap", "CY": "cy", "CV": "csx", "ISWAP": "iswap"}
-_TABLE_NAMES |= {"SqrtSWAP": "sqswap", "SqrtISWAP": "sqrt_iswap"}
+_TABLE_NAMES |= {"SqrtSWAP": "sqswap", "SqrtISWAP": "sqrt_iswap", "CCX": "ccx", "DCNOT": "dcx", "ECR": "ecr"}
+_MAGIC_BASIS = np.array([[1, 1j, 0, 0], [0, 0, 1j, 1], [0, 0, 1j, -1], [1, -1j, 0, 0]]) / math.sqrt(2)
 
 
 def _frame(x: float, y: float, z: float) -> Operator:
@@ -42,14 +45,22 @@ _OWN_GATES: dict[str, tuple[int, Callable[..., Operator]]] = {
     "Y90": (0, lambda: standard("phased_u", math.pi / 2, 0.0, 0.0, math.pi / 4)),
     "mY90": (0, lambda: standard("phased_u", -math.pi / 2, 0.0, 0.0, -math.pi / 4)),
     "InvSqrtSWAP": (0, lambda: Operator(matrix=dagger(standard("sqswap").matrix))),
+    "M": (0, lambda: Operator(matrix=_MAGIC_BASIS)),
+    "MS": (0, lambda: standard("rxx", -math.pi / 2)),
 }
 
 
 def read_cqasm3(source: Source, options: ReadOptions) -> Circuit:
-    return _Reader(source, options, Tokens(source, keeps_newlines=True), CQASM3).read()
+    return _Reader(source, options).read()
 
 
 class _Reader(LineReader):
+    def __init__(self, source: Source, options: ReadOptions) -> None:
+        super().__init__(source, options, Tokens(source, keeps_newlines=True), CQASM3)
+
+    def counter(self) -> "_Reader":
+        return _Reader(self.source, self.options)
+
     def statement(self) -> None:
         tokens = self.tokens
         start, word = tokens.start, tokens.name("a statement")
@@ -86,7 +97,10 @@ class _Reader(LineReader):
         if word == "wait":
             self.numbers()
             self.builder.drop(self.line, "a wait")
-        qubits = tuple(dict.fromkeys(self.wires().numbers))
+        listed = self.wires().numbers
+        if not self.expect(len(listed) if word in ("reset", "init") else 1):
+            return
+        qubits = tuple(dict.fromkeys(listed))
         instructions = self.builder.instructions
         if word == "barrier":
             # cQASM 3 puts a barrier on each qubit. Those on one line belong together.
@@ -105,7 +119,9 @@ class _Reader(LineReader):
         if len(axis) not in (0, 3):
             raise error("operands", "the axis of a measurement has three numbers", "write measure(1, 0, 0)")
         basis = _frame(*axis) if axis else basis
-        self.builder.instructions += (Measure(q, bit, basis, self.line) for q, bit in pair_up(self.wires(), bits))
+        pairs = pair_up(self.wires(), bits)
+        if self.expect(len(bits.numbers)):
+            self.builder.instructions += (Measure(qubit, bit, basis, self.line) for qubit, bit in pairs)
 
     def gate(self) -> None:
         tokens = self.tokens
@@ -125,6 +141,8 @@ class _Reader(LineReader):
         if body.width != len(operands):
             message = f"{quote(name)} takes {plural(body.width, 'qubit')} here, not {len(operands)}"
             raise error("operands", message, "correct the operands")
+        if not self.expect(len(body.steps) * len(operands[0].numbers)):
+            return
         for qubits in broadcast([wires._replace(single=False) for wires in operands]):
             self.builder.instructions += (
                 Gate(op, tuple(qubits[i] for i in places), self.line) for op, places in body.steps

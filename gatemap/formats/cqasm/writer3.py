@@ -37,6 +37,8 @@ _UNCONTROLLED = spellings({"Y90": "ry90", "mY90": "rym90"})
 
 _FIXED_NAMES = {name: known for name, known in STANDARD_NAMES.items() if not NAMES[known][0].parameters}
 _FIXED_NAMES |= {"Y90": "ry90", "mY90": "rym90"}
+# A platform's gate may also take one of the names that libqasm has beyond the standard.
+_FIXED_NAMES |= {"ECR": "ecr", "ISWAP": "iswap", "SqrtISWAP": "sqrt_iswap", "SqrtSWAP": "sqswap", "CCNOT": "ccx"}
 
 
 def _name(operator: Operator) -> str | None:

@@ -2,7 +2,7 @@
 
 import cmath
 from collections import ChainMap
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -13,21 +13,22 @@ from gatemap.formats.binding import Names
 from gatemap.formats.builder import broadcast, located
 from gatemap.formats.modifiers import Body, controlled, raised, single
 from gatemap.formats.native import SAME_GATE
+from gatemap.formats.openqasm import braket
 from gatemap.formats.openqasm import statements as ast
-from gatemap.formats.openqasm.library import QELIB1_ADDITIONS, QELIB1_ORIGINAL, definitions
+from gatemap.formats.openqasm.library import HQSLIB1_GATES, QELIB1_ADDITIONS, QELIB1_ORIGINAL, definitions
+from gatemap.formats.openqasm.sizes import Sizes, loop_values
 from gatemap.formats.options import ReadOptions
 from gatemap.gates.matrices import equivalent, multiply_out, phase_between
 from gatemap.gates.operator import Operator, Step, standard
 from gatemap.gates.table import NAMES, TYPES
-from gatemap.syntax.evaluation import Evaluator, Scope, inclusive
+from gatemap.source import Source
+from gatemap.syntax.evaluation import Evaluator, Scope
 from gatemap.syntax.values import Wires
 
 # Table rows that no circuit language names.
 _INTERNAL = {"phased_u", "phase_k", "rx90", "rxm90", "rx180", "ry90", "rym90", "ry180", "rz90", "rzm90", "rz180"}
 # A barrier inside a gate, which travels with its steps.
 BARRIER = Operator(label="barrier")
-# Past this depth, stop guessing how long inner loops are. The count while running still holds.
-_ESTIMATED_LOOP_DEPTH = 8
 
 
 @dataclass(eq=False)
@@ -42,13 +43,18 @@ class UserGate:
 
 
 class GateLibrary:
-    def __init__(self, version: int, options: ReadOptions) -> None:
+    def __init__(self, version: int, options: ReadOptions, source: Source, warn: Callable[..., None]) -> None:
+        """`warn` takes a code, a message and a hint."""
         self.version = version
+        self._source, self._warn, self._ion_angles = source, warn, options.ion_angles
+        # Other tools' gates, with their numbers of parameters. A gate file or a platform goes before them.
+        self.dialect_gates = dict(braket.GATES) if version == 3 else {}
+        self.sizes = Sizes()
         self.names = Names(options)
         self.for_drawing = options.for_drawing
         self.user: dict[str, UserGate] = {}
         # OpenQASM 3 has every gate of the table without an include.
-        self.built_in = {"U", "CX"} if version == 2 else {*NAMES, "gphase", "mcx"} - _INTERNAL
+        self.built_in = {"U", "CX", "gphase"} if version == 2 else {*NAMES, "gphase", "mcx"} - _INTERNAL
         self.protected = {"U", "gphase"} if version == 3 else {"U", "CX"}
         self._bodies: dict[tuple[UserGate, tuple[float, ...]], Body] = {}
         self._cached_steps = 0
@@ -65,6 +71,7 @@ class GateLibrary:
         # Our own writer copies definitions from our library. Taking those for the table's gates keeps them whole.
         if not (name in QELIB1_ADDITIONS and "cu3" in self.protected and definitions()[name] == text):
             self.user[name] = self.compile(definition, evaluator, scope)
+            self.sizes.of_name[name] = self.user[name].size
 
     def compile(self, definition: ast.GateDefinition, evaluator: Evaluator, scope: Scope) -> UserGate:
         name, formals = definition.name, [*(definition.parameters or ()), *definition.qubits]
@@ -74,7 +81,7 @@ class GateLibrary:
         gate = UserGate(definition, evaluator, constants, {}, 1, 1)
         qubits = {qubit: Wires("qubit", [i], True) for i, qubit in enumerate(definition.qubits)}
         self._check_body(gate, definition.body or [], {*constants, *formals, *evaluator.dialect.constants})
-        gate.size += self.size(definition.body or [], evaluator, ChainMap(qubits, constants))
+        gate.size += self.sizes.of(definition.body or [], evaluator, ChainMap(qubits, constants))
         if gate.depth > limits.nesting():
             raise error(*limits.NESTING.complaint(f"gate {quote(name)}, with the gates it calls,"))
         return gate
@@ -83,7 +90,10 @@ class GateLibrary:
         source = gate.evaluator.source
         for statement in body:
             if isinstance(statement, ast.For):
-                self._check_body(gate, statement.body, known | {statement.variable})
+                self._check_body(gate, statement.body, known | {statement.variable.name})
+                continue
+            if isinstance(statement, ast.Pragma):
+                warn_of_pragma(statement, self._warn)
                 continue
             if not isinstance(statement, ast.Call | ast.Directive) or statement.name == "reset":
                 raise source.error(statement.start, "syntax", "the body of a gate holds only gates", "move this out")
@@ -105,43 +115,13 @@ class GateLibrary:
         elif call.name in self.built_in and call.name in NAMES and call.name != "ms":
             row, controls = NAMES[call.name]
             counts = row.parameters, row.targets + controls
-        elif call.name in self.built_in or self.names.is_declared(call.name):
+        elif call.name in self.built_in or call.name in self.dialect_gates or self.names.is_declared(call.name):
             return
         else:
             raise self._unknown(call.name)
         _require_parameters(call.name, counts[0], (0.5,) * len(call.parameters or ()))
         if len(call.operands) != counts[1] and not call.modifiers:
             raise _wrong_width(call, counts[1])
-
-    def size(self, body: Sequence[ast.Statement], evaluator: Evaluator, scope: Scope, depth: int = 0) -> int:
-        """About how many instructions the statements expand to, found without expanding them."""
-        total = 0
-        for statement in body:
-            if isinstance(statement, ast.For):
-                total += self._loop_size(statement, evaluator, scope, depth)
-            elif isinstance(statement, ast.If):
-                total += max(self.size(part, evaluator, scope, depth) for part in (statement.then, statement.otherwise))
-            elif isinstance(statement, ast.Block):
-                total += self.size(statement.body, evaluator, scope, depth)
-            elif isinstance(statement, ast.Call | ast.Directive):
-                whole = (scope.get(item.terms[0].detail) for item in statement.operands if len(item.terms) == 1)
-                width = max((len(wires.numbers) for wires in whole if isinstance(wires, Wires)), default=1)
-                total += max(width, 1) * (self.user[statement.name].size if statement.name in self.user else 1)
-            else:
-                total += 1
-        return total
-
-    def _loop_size(self, loop: ast.For, evaluator: Evaluator, scope: Scope, depth: int) -> int:
-        try:
-            values = loop_values(loop, evaluator, scope)
-        except GatemapError:
-            return self.size(loop.body, evaluator, scope, _ESTIMATED_LOOP_DEPTH)
-        ends = [] if not values else [values[0], values[-1]][: 2 if depth < _ESTIMATED_LOOP_DEPTH else 1]
-        sizes = [
-            self.size(loop.body, evaluator, ChainMap({loop.variable: end}, dict(scope)), depth + 1) for end in ends
-        ]
-        count = (values[-1] - values[0]) // values.step + 1 if values and isinstance(values, range) else len(values)
-        return count * max(sum(sizes) // max(len(sizes), 1), 1)
 
     def expand(self, call: ast.Call, evaluator: Evaluator, scope: Scope, gate: UserGate | None) -> Body:
         """What one application of the call does, on its operands in order. Errors may have no position."""
@@ -169,7 +149,12 @@ class GateLibrary:
 
     def _body(self, name: str, parameters: tuple[float, ...], width: int, gate: UserGate | None) -> Body:
         if gate is None and name in self.built_in:
-            return _built_in(name, parameters, width)
+            is_ion_gate = name in braket.ION_GATES and any(parameters)
+            return _built_in(name, self._in_turns(name, parameters) if is_ion_gate else parameters, width)
+        if gate is None and name in self.dialect_gates and not self.names.is_declared(name):
+            count, make = self.dialect_gates[name]
+            _require_parameters(name, count, parameters)
+            return make(*parameters)
         if gate:
             _require_parameters(name, len(gate.definition.parameters or ()), parameters)
             width = len(gate.definition.qubits)
@@ -183,10 +168,22 @@ class GateLibrary:
             return single(Operator(None, parameters, label=name, targets=width))
         raise self._unknown(name)
 
+    def _in_turns(self, name: str, parameters: tuple[float, ...]) -> tuple[float, ...]:
+        if self._ion_angles is None:
+            self._ion_angles, is_shown = braket.ion_angles_of(self._source.text)
+            if not is_shown:
+                message = (
+                    f"the angles of {quote(name)} are read in {self._ion_angles}: Braket uses radians, and IonQ turns"
+                )
+                self._warn("ion-angles", message, "say which with --ion-angles radians or --ion-angles turns")
+        return braket.in_turns(parameters) if self._ion_angles == "radians" else parameters
+
     def _unknown(self, name: str) -> GatemapError:
         if name in QELIB1_ORIGINAL + QELIB1_ADDITIONS:
             return error("unknown-gate", f"unknown gate {quote(name)}", 'add include "qelib1.inc"; before it')
-        return error(*self.names.unknown(name, [*sorted(self.built_in), *self.user]))
+        if name in HQSLIB1_GATES and name not in NAMES:
+            return error("unknown-gate", f"unknown gate {quote(name)}", 'add include "hqslib1.inc"; before it')
+        return error(*self.names.unknown(name, [*sorted(self.built_in), *self.user, "measure", "barrier", "reset"]))
 
     def user_body(self, gate: UserGate, parameters: tuple[float, ...]) -> Body:
         _require_room(gate.size)
@@ -218,12 +215,13 @@ class GateLibrary:
         for statement in body:
             with located(evaluator.source, statement.start, statement.end):
                 if isinstance(statement, ast.For):
-                    expected = self.size([statement], evaluator, scope)
+                    expected = self.sizes.of([statement], evaluator, scope)
                     _require_room(len(steps) + expected)
                     for value in loop_values(statement, evaluator, scope):
-                        phase += self._run(gate, statement.body, {**scope, statement.variable: value}, steps)
+                        phase += self._run(gate, statement.body, {**scope, statement.variable.name: value}, steps)
                     continue
-                assert isinstance(statement, ast.Call | ast.Directive)
+                if not isinstance(statement, ast.Call | ast.Directive):
+                    continue
                 qubits = next(broadcast([evaluator.wires(item, scope, "qubit") for item in statement.operands]))
                 if isinstance(statement, ast.Call):
                     inner = self.expand(statement, evaluator, scope, gate.callees[statement.name])
@@ -235,14 +233,13 @@ class GateLibrary:
         return phase
 
 
-def loop_values(loop: ast.For, evaluator: Evaluator, scope: Scope) -> Sequence[Any]:
-    values = evaluator.value(loop.values, scope)
-    if isinstance(values, slice) and values.start is not None and values.stop is not None:
-        return inclusive(values.start, values.stop, values.step)
-    if isinstance(values, list) and all(isinstance(value, int | float) for value in values):
-        return values
-    message = "a for loop needs a range with both ends, or a set of numbers"
-    raise evaluator.error(loop.values, "expression", message, "write [0:3] or {0, 2}")
+def warn_of_pragma(pragma: ast.Pragma, warn: Callable[..., None]) -> None:
+    if not braket.is_harmless(pragma.text):
+        warn(
+            "ignored",
+            f"{quote(pragma.text)} is ignored, and may have been meant to change the result",
+            "remove it if not",
+        )
 
 
 def _wrong_width(call: ast.Call, wanted: int) -> GatemapError:

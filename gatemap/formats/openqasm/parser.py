@@ -4,25 +4,27 @@ from collections.abc import Callable, Iterator
 
 from gatemap.diagnostics import GatemapError, quote
 from gatemap.formats.openqasm import statements as ast
+from gatemap.formats.openqasm.braket import read_unitary_pragma
+from gatemap.formats.openqasm.library import HQSLIB1_NAMES
 from gatemap.source import Source
 from gatemap.syntax.dialects import OPENQASM2, OPENQASM3
 from gatemap.syntax.expressions import CASTS, Expression, ExpressionParser, Term
 from gatemap.syntax.lexer import Tokens
 
 _UNSUPPORTED = {
-    **dict.fromkeys(("while", "break", "continue", "end"), "use a for loop over a constant range"),
-    **dict.fromkeys(("def", "return", "extern"), "write it as a gate, or inline it"),
+    "end": "put the rest of the circuit under an if",
+    "extern": "give its result as an input, or write it as a def",
     **dict.fromkeys(("defcal", "defcalgrammar", "cal"), "remove the pulse-level definitions"),
-    **dict.fromkeys(("duration", "stretch", "durationof"), "remove the timing"),
     **dict.fromkeys(("array", "complex"), "use separate real or integer values"),
-    "switch": "use if and else",
 }
+_ASSIGNMENTS = ("=", "+=", "-=", "*=", "/=", "%=", "**=", "&=", "|=", "^=", "<<=", ">>=")
 KEYWORDS_2 = ("OPENQASM", "include", "qreg", "creg", "gate", "opaque", "measure", "reset", "barrier", "if", "pi")
 KEYWORDS_3 = (
     *KEYWORDS_2,
     *CASTS,
     *_UNSUPPORTED,
     *("qubit", "const", "input", "output", "let", "for", "in", "else", "box", "delay", "pragma", "gphase"),
+    *("while", "break", "continue", "def", "return", "switch", "duration", "stretch", "durationof"),
     *("ctrl", "negctrl", "inv", "pow", "case", "default", "void", "readonly", "mutable", "true", "false", "im"),
 )
 
@@ -32,6 +34,8 @@ class Parser:
         self.tokens = Tokens(source)
         self.is_3 = version == 3
         self.expressions = ExpressionParser(self.tokens, OPENQASM3 if self.is_3 else OPENQASM2)
+        # After include "hqslib1.inc", OpenQASM 2 has assignments and any condition, as pytket writes them.
+        self._classical = self.expressions if self.is_3 else None
         self._reserved = KEYWORDS_3 if self.is_3 else KEYWORDS_2
         self._by_keyword: dict[str, Callable[[], ast.Statement]] = {
             "OPENQASM": self._version,
@@ -45,7 +49,10 @@ class Parser:
         if self.is_3:
             self._by_keyword |= {"let": self._alias, "for": self._for, "delay": self._directive}
             self._by_keyword |= dict.fromkeys((*CASTS, "qubit", "const", "input", "output"), self._declaration)
-            self._by_keyword |= dict.fromkeys(("pragma", "#", "@"), self._rest_of_line)
+            self._by_keyword |= {"while": self._while, "switch": self._switch, "def": self._subroutine}
+            self._by_keyword |= dict.fromkeys(("break", "continue", "return"), self._jump)
+            self._by_keyword |= dict.fromkeys(("duration", "stretch"), self._timing)
+            self._by_keyword |= dict.fromkeys(("pragma", "#", "@"), self._pragma)
             self._by_keyword |= dict.fromkeys(("{", "box"), self._block)
 
     def statements(self) -> Iterator[ast.Statement]:
@@ -92,7 +99,10 @@ class Parser:
         return self._ended(ast.Version(self._literal("number", "a version number")))
 
     def _include(self) -> ast.Statement:
-        return self._ended(ast.Include(self._literal("string", "a file name in quotes")[1:-1]))
+        path = self._literal("string", "a file name in quotes")[1:-1]
+        if path in HQSLIB1_NAMES and not self._classical:
+            self._classical = ExpressionParser(self.tokens, OPENQASM3)
+        return self._ended(ast.Include(path))
 
     def _register(self) -> ast.Statement:
         kind = "qubit" if self.tokens.take() == "qreg" else "bit"
@@ -102,16 +112,27 @@ class Parser:
     def _declaration(self) -> ast.Statement:
         tokens = self.tokens
         qualifier = tokens.take() if tokens.text in ("const", "input", "output") else ""
-        if tokens.text not in (*CASTS, "qubit"):
-            raise tokens.error("unsupported", f"the type {quote(tokens.text)} is not supported", "use int or float")
-        kind, size, name = tokens.take(), self._optional("[", "]"), self._new_name()
+        if tokens.text in ("duration", "stretch"):
+            return self._timing()
+        (kind, size), name = self._type(), self._new_name()
         value = self._right_side(None) if tokens.accept("=") else None
         return self._ended(ast.Declaration(kind, name, size, value, qualifier))
+
+    def _type(self) -> tuple[str, Expression | None]:
+        tokens = self.tokens
+        if tokens.text not in (*CASTS, "qubit"):
+            raise tokens.error("unsupported", f"the type {quote(tokens.text)} is not supported", "use int or float")
+        return tokens.take(), self._optional("[", "]")
+
+    def _timing(self) -> ast.Statement:
+        while self.tokens.text not in (";", ""):
+            self.tokens.take()
+        return self._ended(ast.Directive("duration", []))
 
     def _right_side(self, target: Expression | None) -> Expression | ast.Measurement:
         if self.tokens.accept("measure"):
             return ast.Measurement(self.expressions.reference(), target)
-        return self.expressions.expression()
+        return (self._classical or self.expressions).expression()
 
     def _alias(self) -> ast.Statement:
         self.tokens.take()
@@ -147,12 +168,19 @@ class Parser:
                 raise self.tokens.unexpected('"]"')
             self.tokens.take()
 
-    def _rest_of_line(self) -> ast.Statement:
-        tokens = self.tokens
-        name = "an annotation" if tokens.text == "@" else "a pragma"
-        end = tokens.source.text.find("\n", tokens.start)
-        tokens.seek(end if end >= 0 else len(tokens.source.text))
-        return ast.Directive(name, [])
+    def _pragma(self) -> ast.Statement:
+        tokens, text = self.tokens, self.tokens.source.text
+        start, end = tokens.start, text.find("\n", tokens.start)
+        end = end if end >= 0 else len(text)
+        if found := read_unitary_pragma(tokens.source, start, end):
+            matrix, operands_start = found
+            tokens.seek(operands_start)
+            operands = self._operands(optional=False)
+            if tokens.previous_end > end or tokens.start < end:
+                raise tokens.source.error(operands_start, "syntax", "the pragma ends in its qubits", "write q[0], q[1]")
+            return ast.MatrixCall(matrix, operands)
+        tokens.seek(end)
+        return ast.Pragma(text[start:end].strip())
 
     def _definition(self) -> ast.Statement:
         tokens = self.tokens
@@ -161,12 +189,10 @@ class Parser:
         qubits = tokens.separated(self._new_name)
         if is_opaque:
             return self._ended(ast.GateDefinition(name, parameters, qubits, None))
-        if tokens.text != "{":
-            raise tokens.unexpected('"{"')
-        body = self._body()
+        body = self._braced_body()
         for statement in body:
             is_barrier = isinstance(statement, ast.Directive) and statement.name != "reset"
-            if not (is_barrier or isinstance(statement, ast.Call | ast.For)):
+            if not (is_barrier or isinstance(statement, ast.Call | ast.For | ast.Pragma)):
                 raise self._misplaced(statement, "the body of a gate holds only gates")
         return ast.GateDefinition(name, parameters, qubits, body)
 
@@ -197,27 +223,74 @@ class Parser:
             condition, then = self._required("(", ")"), self._body()
             return ast.If(condition, then, self._body() if tokens.accept("else") else [])
         tokens.expect("(")
+        condition = self._classical.expression() if self._classical else self._register_test()
+        tokens.expect(")")
+        action = tokens.nested(self.statement)
+        if not isinstance(action, ast.Call | ast.Measurement | ast.Directive | ast.Assignment):
+            raise self._misplaced(action, "an if takes a gate, a measure or a reset")
+        return ast.If(condition, [action], [])
+
+    def _register_test(self) -> Expression:
+        tokens = self.tokens
         register = self.expressions.reference()
         comparison = Term("binary", "==", tokens.start, 2)
         tokens.expect("==")
         value = self.expressions.expression()
-        tokens.expect(")")
-        action = tokens.nested(self.statement)
-        if not isinstance(action, ast.Call | ast.Measurement | ast.Directive):
-            raise self._misplaced(action, "an if takes a gate, a measure or a reset")
-        return ast.If(Expression([*register.terms, *value.terms, comparison], register.start, value.end), [action], [])
+        return Expression([*register.terms, *value.terms, comparison], register.start, value.end)
 
     def _for(self) -> ast.Statement:
         tokens = self.tokens
         tokens.take()
-        if tokens.text in CASTS:
-            tokens.take()
-            self._optional("[", "]")
-        variable = self._new_name()
+        kind, size = self._type() if tokens.text in CASTS else ("", None)
+        variable = ast.Declaration(kind, self._new_name(), size)
         tokens.expect("in")
-        if tokens.text not in ("[", "{"):
-            raise tokens.unexpected("a range like [0:3] or a set like {0, 2}")
-        return ast.For(variable, self.expressions.selection(), self._body())
+        values = self.expressions.selection() if tokens.text in ("[", "{") else self.expressions.reference()
+        return ast.For(variable, values, self._body())
+
+    def _while(self) -> ast.Statement:
+        self.tokens.take()
+        return ast.While(self._required("(", ")"), self._body())
+
+    def _switch(self) -> ast.Statement:
+        tokens = self.tokens
+        tokens.take()
+        switch = ast.Switch(self._required("(", ")"), [], [])
+        tokens.expect("{")
+        while tokens.accept("case"):
+            switch.cases.append((tokens.separated(self.expressions.expression), self._braced_body()))
+        if tokens.accept("default"):
+            switch.default = self._braced_body()
+        tokens.expect("}")
+        return switch
+
+    def _braced_body(self) -> list[ast.Statement]:
+        if self.tokens.text != "{":
+            raise self.tokens.unexpected('"{"')
+        return self._body()
+
+    def _jump(self) -> ast.Statement:
+        keyword = self.tokens.take()
+        has_value = keyword == "return" and self.tokens.text != ";"
+        return self._ended(ast.Jump(keyword, self._right_side(None) if has_value else None))
+
+    def _subroutine(self) -> ast.Statement:
+        tokens = self.tokens
+        tokens.take()
+        name = self._new_name()
+        tokens.expect("(")
+        arguments = tokens.separated(self._argument, ")")
+        result = None
+        if tokens.accept("->"):
+            kind, size = self._type()
+            result = ast.Declaration(kind, name, size)
+        return ast.Subroutine(name, arguments, result, self._braced_body())
+
+    def _argument(self) -> ast.Declaration:
+        if self.tokens.text in ("qreg", "creg"):
+            kind = "qubit" if self.tokens.take() == "qreg" else "bit"
+            return ast.Declaration(kind, self._new_name(), self._optional("[", "]"))
+        kind, size = self._type()
+        return ast.Declaration(kind, self._new_name(), size)
 
     def _call_or_assignment(self) -> ast.Statement:
         tokens = self.tokens
@@ -228,18 +301,20 @@ class Parser:
             modifiers.append(ast.Modifier(name, argument))
             tokens.expect("@")
         start, name = tokens.start, tokens.name("a statement")
-        if self.is_3 and not modifiers and tokens.text in ("[", "=", "+=", "-=", "*=", "/=", "**="):
+        if self._classical and not modifiers and tokens.text in ("[", *_ASSIGNMENTS):
             tokens.seek(start)
             return self._ended(self._assignment())
         parameters = tokens.separated(self.expressions.expression, ")") if tokens.accept("(") else None
         if not self.is_3 and name in (*CASTS, "qubit") and tokens.text == "[":
             raise tokens.source.error(start, "syntax", "this is OpenQASM 3", 'start with "OPENQASM 3;"', len(name))
-        return self._ended(ast.Call(name, parameters, self._operands(optional=self.is_3), modifiers))
+        return self._ended(
+            ast.Call(name, parameters, self._operands(optional=self.is_3 or name == "gphase"), modifiers)
+        )
 
     def _assignment(self) -> ast.Statement:
         tokens = self.tokens
         target = self.expressions.reference()
-        if tokens.text in ("+=", "-=", "*=", "/=", "**="):
+        if tokens.text in _ASSIGNMENTS[1:]:
             step = Term("binary", tokens.text[:-1], tokens.start, 2)
             tokens.take()
             change = self.expressions.expression()

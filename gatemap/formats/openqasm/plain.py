@@ -1,14 +1,27 @@
 """A fast path for the lines that make up most of a large file: one gate on indexed qubits."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from gatemap.circuit import Gate, Instruction
 from gatemap.gates.operator import Operator
 
 _CALL = re.compile(r"(\s*+)(([a-zA-Z]\w*+)(?:\(([^();\n]*+)\))?+)[ \t]*+([a-zA-Z_$][\w\[\], $]*+);")
 _NUMBERS = re.compile(r"(?:\s*-?[0-9]{1,30}(?:\.[0-9]*)?(?:[eE][-+]?[0-9]{1,2})?\s*(?:,|$))+")
+_INDEXED_CALLS = re.compile(
+    r"(?:\s*+(?!(?:[qc]reg|let|u?int|bit|qubit)\b)\w++(?:\([^();]*+\))?+ *+(?:\w++\[\d++\][, ]*+)++;){1,200000}+"
+)
+_CALLED_NAME = re.compile(r"(\w++)[^;]*+;")
 _MOST_REMEMBERED = 100_000
+
+
+def skip_plain_calls(text: str, offset: int, user_gates: Mapping[str, int]) -> tuple[int, int]:
+    """The offset after a stretch of calls on indexed qubits, and how many instructions they expand to."""
+    end = match.end() if (match := _INDEXED_CALLS.match(text, offset)) else offset
+    count = text.count(";", offset, end)
+    if count and user_gates:
+        count += sum(user_gates.get(name, 1) - 1 for name in _CALLED_NAME.findall(text, offset, end))
+    return end, count
 
 
 class PlainCalls:

@@ -1,24 +1,33 @@
 """Running OpenQASM statements to get a circuit."""
 
+import re
+from contextlib import nullcontext, suppress
+from functools import cached_property, partial
 from typing import Any
 
-from gatemap.circuit import NEVER, Barrier, Circuit, Gate, Measure, Prep
-from gatemap.diagnostics import error, quote
-from gatemap.formats.builder import Builder, broadcast, located, pair_up
+from gatemap.circuit import Barrier, Circuit, Gate, Measure, Prep, pick
+from gatemap.diagnostics import GatemapError, error, plural, quote
+from gatemap.formats.builder import WORTH_COUNTING, Builder, broadcast, located, pair_up
+from gatemap.formats.literal_matrix import unitary_operator
+from gatemap.formats.openqasm import braket
 from gatemap.formats.openqasm import statements as ast
-from gatemap.formats.openqasm.calls import BARRIER, GateLibrary, loop_values
+from gatemap.formats.openqasm.calls import BARRIER, GateLibrary, warn_of_pragma
+from gatemap.formats.openqasm.flow import Flow
 from gatemap.formats.openqasm.includes import Includes
-from gatemap.formats.openqasm.library import QELIB1_ADDITIONS, QELIB1_ORIGINAL, STDGATES
+from gatemap.formats.openqasm.library import HQSLIB1_GATES, HQSLIB1_NAMES, QELIB1_ADDITIONS, QELIB1_ORIGINAL, STDGATES
 from gatemap.formats.openqasm.local_library import LocalLibrary
 from gatemap.formats.openqasm.parser import Parser
-from gatemap.formats.openqasm.plain import PlainCalls
+from gatemap.formats.openqasm.plain import PlainCalls, skip_plain_calls
 from gatemap.formats.openqasm.variables import Variables
 from gatemap.formats.options import ReadOptions
 from gatemap.source import Source
 from gatemap.syntax.dialects import OPENQASM2, OPENQASM3
 from gatemap.syntax.evaluation import Evaluator
-from gatemap.syntax.expressions import Expression
-from gatemap.syntax.values import Wires, is_runtime
+from gatemap.syntax.expressions import Expression, Term
+from gatemap.syntax.values import Variable, Wires
+
+# The fast path reads this many lines between two reports of progress.
+_PLAIN_BATCH = 100_000
 
 
 def read_openqasm2(source: Source, options: ReadOptions) -> Circuit:
@@ -29,40 +38,67 @@ def read_openqasm3(source: Source, options: ReadOptions) -> Circuit:
     return _Reader(source, options, 3).read()
 
 
-class _Reader:
+class _Reader(Flow):
     def __init__(self, source: Source, options: ReadOptions, version: int) -> None:
-        self.main = source
-        self.version = version
-        self.builder = Builder(source)
-        self.library = GateLibrary(version, options)
+        super().__init__()
+        self.main, self.options, self.version = source, options, version
+        self.builder = Builder(source, options.limit)
+        self.builder.settled = 0
+        self.library = GateLibrary(version, options, source, self.warn)
         self.local_library = LocalLibrary(self.library)
         self.includes = Includes(source, options.include_dirs)
-        self.variables = Variables(self.builder, options, version)
+        self.variables = Variables(self.builder, options, version, self.is_read_later)
         self.plain = PlainCalls()
         self.evaluator = self.new_evaluator(source)
         # The line of the main file that instructions are put down to, and the offset it was counted to.
         self.line, self.counted_to = 1, 0
+        # No text before this offset of the main file will run again.
+        self.finished_to = 0
         self.statements_run = 0
+        self.is_counted = False
+        self.has_includes = False
 
     def new_evaluator(self, source: Source) -> Evaluator:
         return Evaluator(source, OPENQASM3 if self.version == 3 else OPENQASM2, self.builder.circuit.diagnostics.append)
 
+    def warn(self, code: str, message: str, hint: str) -> None:
+        self.builder.warn(self.line, code, message, hint)
+
     def read(self) -> Circuit:
         self.variables.declare_physical_qubits(self.main)
-        parser, instructions = Parser(self.main, self.version), self.builder.instructions
+        parser, instructions, text = Parser(self.main, self.version), self.builder.instructions, self.main.text
+        self.builder.reserve_statements(parser.tokens.comment_pattern, ends=";")
         while parser.tokens.kind != "end":
             statement = parser.statement()
             self.run(statement)
             if isinstance(statement, ast.Call):
                 self.move_to(statement.end)
-                room = self.builder.most_instructions - len(instructions)
-                self.counted_to, self.line = self.plain.read(
-                    self.main.text, statement.end, self.line, instructions.append, room
-                )
+                room = min(self.builder.most_instructions - len(instructions), _PLAIN_BATCH)
+                self.counted_to, self.line = self.plain.read(text, statement.end, self.line, instructions.append, room)
                 if self.counted_to != statement.end:
                     parser.tokens.seek(self.counted_to)
+            self.options.progress("reading", parser.tokens.start / len(text))
         self.variables.require_inputs_used(self.main)
         return self.builder.circuit
+
+    def count_all(self) -> None:
+        self.is_counted = True
+        _Counter(self.main, self.options, self.version).count()
+
+    def expect(self, count: int) -> None:
+        """Make room for an expansion. Before the first long one, the whole file is counted."""
+        self.builder.reserve(count)
+        if count > 1 and len(self.builder.instructions) + count > WORTH_COUNTING and not self.is_counted:
+            self.count_all()
+
+    @cached_property
+    def last_mentions(self) -> dict[str, int]:
+        return {match[0]: match.start() for match in re.finditer(r"[^\W\d]\w*", self.main.text)}
+
+    def is_read_later(self, name: str) -> bool:
+        if self.calls_open or self.has_includes:
+            return True
+        return self.last_mentions.get(name, -1) >= self.finished_to
 
     def move_to(self, offset: int) -> None:
         if offset >= self.counted_to:
@@ -72,49 +108,77 @@ class _Reader:
         self.counted_to = offset
 
     def run(self, statement: ast.Statement) -> None:
-        if self.evaluator.source is self.main:
+        # Like a gate's, a subroutine's instructions are put down to the line that calls it.
+        if self.evaluator.source is self.main and not self.calls_open:
             self.move_to(statement.start)
+            if not (self.loops_open or self.conditions_open):
+                self.finished_to = statement.start
         self.statements_run += 1
         with located(self.evaluator.source, statement.start, statement.end):
             if self.statements_run > self.builder.most_instructions:
                 self.builder.reserve(self.statements_run)
-            match statement:
-                case ast.Call():
-                    self.call(statement)
-                case ast.Measurement():
-                    self.measure(self.wires(statement.qubits), statement.bits and self.wires(statement.bits, "bit"))
-                case ast.Directive():
-                    self.directive(statement)
-                case ast.If():
-                    self.branch(statement)
-                case ast.For():
-                    self.builder.reserve(self.library.size([statement], self.evaluator, self.variables.scope))
-                    for value in loop_values(statement, self.evaluator, self.variables.scope):
-                        self.block(statement.body, {statement.variable: value})
-                case ast.Block():
-                    self.block(statement.body, {})
-                case _:
-                    self.plain.forget()
-                    self.declare(statement)
+            self.dispatch(statement)
 
-    def block(self, body: list[ast.Statement], names: dict[str, Any]) -> None:
-        with self.variables.nested(names):
-            for statement in body:
-                self.run(statement)
+    def dispatch(self, statement: ast.Statement) -> None:
+        sizes, scope = self.library.sizes, self.variables.scope
+        match statement:
+            case ast.Call() if statement.name in sizes.subroutines:
+                self.expect(sizes.of([statement], self.evaluator, scope))
+                self.call_subroutine(statement)
+            case ast.Call():
+                self.call(statement)
+            case ast.Measurement():
+                self.measure(statement)
+            case ast.Directive():
+                self.directive(statement)
+            case ast.If():
+                self.run_if(statement)
+            case ast.Switch():
+                self.run_switch(statement)
+            case ast.For():
+                self.expect(sizes.of([statement], self.evaluator, scope))
+                self.run_for(statement)
+            case ast.While():
+                self.run_while(statement)
+            case ast.Jump():
+                self.jump(statement)
+            case ast.Block():
+                self.block(statement.body)
+            case ast.Assignment():
+                self.variables.assign(statement.target, self.value(statement.value), self.evaluator, self.line)
+            case ast.MatrixCall():
+                self.apply_matrix(statement)
+            case ast.Pragma():
+                warn_of_pragma(statement, self.warn)
+            case _:
+                self.plain.forget()
+                self.declare(statement)
+
+    def value(self, source: Expression | ast.Measurement) -> Any:
+        if isinstance(source, ast.Measurement):
+            qubits = self.wires(source.qubits)
+            bits = self.builder.scratch_bits("outcome", len(qubits.numbers))._replace(single=qubits.single)
+            self.add_measurements(qubits, bits)
+            return bits
+        if self.library.sizes.subroutines and (called := self.library.sizes.called_in(source)):
+            if any(term.action == "binary" and term.detail in ("&&", "||") for term in source.terms):
+                message = f"beside && or ||, the call of {quote(called[0])} may or may not happen"
+                raise self.evaluator.error(source, "unsupported", message, "assign its result to a variable first")
+            self.expect(self.library.sizes.of([ast.Assignment(source, source)], self.evaluator, self.variables.scope))
+        return self.evaluator.value(source, self.variables.scope)
 
     def declare(self, statement: ast.Statement) -> None:
         if isinstance(statement, ast.Declaration):
-            wires = self.variables.declare(statement, self.evaluator, self.line)
-            if isinstance(statement.value, ast.Measurement):
-                self.measure(self.wires(statement.value.qubits), wires)
+            self.declare_variable(statement)
         elif isinstance(statement, ast.Alias):
             self.variables.alias(statement, self.evaluator)
-        elif isinstance(statement, ast.Assignment):
-            self.variables.assign(statement, self.evaluator, self.line)
         elif not self.variables.is_global:
             raise error("syntax", "this belongs at the top level of the file", "move it out of the block")
         elif isinstance(statement, ast.GateDefinition):
             self.library.define(statement, self.evaluator, self.variables.constants)
+        elif isinstance(statement, ast.Subroutine):
+            self.variables.bind(statement.name, partial(self.inline, statement, self.evaluator), is_constant=True)
+            self.library.sizes.subroutines[statement.name] = statement
         elif isinstance(statement, ast.Include):
             self.include(statement.path)
         elif isinstance(statement, ast.Version):
@@ -124,10 +188,22 @@ class _Reader:
             if self.statements_run > 1 and self.evaluator.source is self.main:
                 raise error("syntax", "the version must be the first statement", "move it up, or remove it")
 
+    def declare_variable(self, declaration: ast.Declaration) -> None:
+        source = declaration.value
+        if isinstance(source, ast.Measurement) and declaration.type == "bit" and declaration.qualifier != "const":
+            self.variables.declare(declaration, None, self.evaluator, self.line)
+            self.add_measurements(self.wires(source.qubits), self.variables.scope[declaration.name])
+        else:
+            self.variables.declare(declaration, source and self.value(source), self.evaluator, self.line)
+
     def include(self, name: str) -> None:
         path = self.includes.find(name)
         if name == "stdgates.inc" and self.version == 3:
             self.library.include(STDGATES)
+        elif name in HQSLIB1_NAMES:
+            self.library.include((), QELIB1_ORIGINAL + QELIB1_ADDITIONS)
+            self.library.dialect_gates |= HQSLIB1_GATES
+            self.evaluator.register_width = 64
         elif name == "qelib1.inc":
             if clash := next((gate for gate in QELIB1_ORIGINAL if gate in self.library.user), None):
                 raise error("redefined", f"gate {quote(clash)} is already defined", "rename yours, or drop the include")
@@ -136,7 +212,7 @@ class _Reader:
                 with self.includes.reading(name, path) as source:
                     self.local_library.load(source)
         else:
-            outer = self.evaluator
+            outer, self.has_includes = self.evaluator, True
             with self.includes.reading(name, path) as source:
                 self.evaluator = self.new_evaluator(source)
                 for statement in Parser(source, self.version).statements():
@@ -146,61 +222,117 @@ class _Reader:
     def wires(self, expression: Expression, kind: str = "qubit") -> Wires:
         return self.evaluator.wires(expression, self.variables.scope, kind)
 
+    def call_subroutine(self, call: ast.Call) -> None:
+        if call.operands or call.modifiers or call.parameters is None:
+            message = f"{quote(call.name)} is a subroutine, not a gate"
+            raise error("operands", message, f"put its qubits in brackets, as in {call.name}(q)")
+        terms = [term for argument in call.parameters for term in argument.terms]
+        terms.append(Term("call", call.name, call.start, len(call.parameters)))
+        self.evaluator.value(Expression(terms, call.start, call.end), self.variables.scope)
+
     def call(self, call: ast.Call) -> None:
         builder, gate = self.builder, self.library.user.get(call.name)
         operands = [self.wires(item) for item in call.operands]
         repeats = max((len(wires.numbers) for wires in operands), default=1)
-        builder.reserve(repeats * gate.size if gate and not self.library.for_drawing else 0)
+        self.expect(repeats * (gate.size if gate and not self.library.for_drawing else 1))
         body = self.library.expand(call, self.evaluator, self.variables.scope, gate)
         builder.reserve(repeats * len(body.steps))
         if remark := self.local_library.disagreement(call.name):
-            builder.remark("warning", self.line, "local-qelib1", *remark)
+            self.warn("local-qelib1", *remark)
         for qubits in broadcast(operands):
-            if not self.variables.is_conditional:
+            if not self.conditions_open:
                 builder.circuit.global_phase += body.phase
             for operator, places in body.steps:
-                mine = tuple(qubits[i] for i in places)
+                mine = pick(qubits, places)
                 builder.instructions.append(
                     Barrier(mine, self.line) if operator is BARRIER else Gate(operator, mine, self.line)
                 )
-        is_plain = gate is None and call.name in self.library.built_in and call.name not in ("gphase", "mcx")
-        if is_plain and repeats == 1 and self.variables.is_global and operands and all(w.single for w in operands):
+        is_plain = gate is None and call.name in self.library.built_in
+        is_plain &= call.name not in ("gphase", "mcx", *braket.ION_GATES) and not call.modifiers
+        if (
+            is_plain
+            and self.variables.is_global
+            and operands
+            and all(map(self.is_fixed_qubit, call.operands, operands))
+        ):
             last = builder.instructions[-1] if body.steps else None
-            if isinstance(last, Gate) and not call.modifiers:
+            if isinstance(last, Gate) and not any(map(self.reads_variable, call.parameters or ())):
                 self.plain.learn(self.evaluator.source.text, call.start, last)
 
-    def measure(self, qubits: Wires, bits: Wires | None) -> None:
-        if bits is None:
-            bits = self.variables.discarded_bits(len(qubits.numbers))
-        self.builder.reserve(len(qubits.numbers))
+    def is_fixed_qubit(self, expression: Expression, wires: Wires) -> bool:
+        return wires.single and not self.reads_variable(expression)
+
+    def reads_variable(self, expression: Expression) -> bool:
+        names = (term.detail for term in expression.terms if term.action in ("name", "call"))
+        return any(isinstance(self.variables.scope.get(name), Variable | partial) for name in names)
+
+    def apply_matrix(self, call: ast.MatrixCall) -> None:
+        operator = unitary_operator(call.matrix, self.builder, self.line)
+        qubits = tuple(qubit for item in call.operands for qubit in self.wires(item).numbers)
+        if len(qubits) != operator.width or len(set(qubits)) < len(qubits):
+            raise error(
+                "operands", f"the matrix takes {plural(operator.width, 'different qubit')}", "correct the operands"
+            )
+        self.builder.instructions.append(Gate(operator, qubits, self.line))
+
+    def measure(self, measurement: ast.Measurement) -> None:
+        target = measurement.bits
+        if target is None:
+            self.value(measurement)
+        elif isinstance(self.variables.scope.get(target.terms[0].detail), Variable):
+            self.variables.assign(target, self.value(measurement), self.evaluator, self.line)
+        else:
+            self.add_measurements(self.wires(measurement.qubits), self.wires(target, "bit"))
+
+    def add_measurements(self, qubits: Wires, bits: Wires) -> None:
+        self.expect(len(qubits.numbers))
+        self.variables.preserve(bits.numbers, self.line)
         self.builder.instructions += (Measure(qubit, bit, line=self.line) for qubit, bit in pair_up(qubits, bits))
 
     def directive(self, directive: ast.Directive) -> None:
         qubits = [qubit for item in directive.operands for qubit in self.wires(item).numbers]
-        self.builder.reserve(len(qubits))
+        self.expect(len(qubits))
         if directive.name == "reset":
             self.builder.instructions += (Prep(qubit, line=self.line) for qubit in qubits)
         elif directive.name == "barrier":
-            if covered := tuple(
-                dict.fromkeys(qubits) if directive.operands else range(self.builder.circuit.qubit_count)
-            ):
+            covered = tuple(dict.fromkeys(qubits) if directive.operands else range(self.builder.circuit.qubit_count))
+            if covered:
                 self.builder.instructions.append(Barrier(covered, self.line))
         else:
-            self.builder.drop(self.line, "a delay" if directive.name == "delay" else directive.name)
+            self.builder.drop(self.line, f"a {directive.name}")
 
-    def branch(self, statement: ast.If) -> None:
-        line, scope = self.line, self.variables.scope
-        value = self.evaluator.value(statement.condition, scope)
-        if not is_runtime(value):
-            self.block(statement.then if value else statement.otherwise, {})
-            return
-        condition = self.evaluator.condition(statement.condition, scope)
-        if condition == NEVER:
-            hint = "check the value against the width and sign of the register"
-            self.builder.remark("warning", line, "never-true", f"the condition on line {line} is never true", hint)
-        start = len(self.builder.instructions)
-        with self.variables.conditionally():
-            self.block(statement.then, {})
-            middle = len(self.builder.instructions)
-            self.block(statement.otherwise, {})
-        self.builder.guard(condition, start, middle, line)
+
+class _Counter(_Reader):
+    """Goes through the file without expanding anything. Other faults than the size are left to the reader."""
+
+    def count(self) -> None:
+        self.total = 0
+        try:
+            self.variables.declare_physical_qubits(self.main)
+            parser = Parser(self.main, self.version)
+            while parser.tokens.kind != "end":
+                self.run(parser.statement())
+                offset, calls = skip_plain_calls(self.main.text, parser.tokens.start, self.library.sizes.of_name)
+                if calls:
+                    with located(self.main, offset - 1, offset):
+                        self.expect(calls)
+                    parser.tokens.seek(offset)
+        except GatemapError as problem:
+            if problem.diagnostics[0].code == "limit":
+                raise
+
+    def expect(self, count: int) -> None:
+        self.total += count
+        self.builder.reserve(self.total)
+
+    def dispatch(self, statement: ast.Statement) -> None:
+        value = statement.value if isinstance(statement, ast.Declaration | ast.Assignment) else None
+        runs_something = isinstance(value, Expression) and bool(self.library.sizes.called_in(value))
+        definitions = ast.Declaration | ast.Assignment | ast.Alias | ast.GateDefinition | ast.Subroutine | ast.Include
+        if isinstance(statement, definitions) and not runs_something:
+            with suppress(GatemapError) if value else nullcontext():
+                super().dispatch(statement)
+        elif not isinstance(statement, ast.Version):
+            self.expect(self.library.sizes.of([statement], self.evaluator, self.variables.scope))
+            if not isinstance(statement, ast.Call | ast.Directive):
+                self.variables.forget()

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from gatemap.gates.matrices import Matrix
 from gatemap.syntax.expressions import Expression
 
 
@@ -66,7 +67,7 @@ class Measurement(Statement):
 
 @dataclass
 class Directive(Statement):
-    """`barrier`, `reset`, or something without effect on the state: `delay`, `pragma`, an annotation."""
+    """`barrier`, `reset`, or something that is only about time, such as `delay`."""
 
     name: str
     operands: list[Expression]
@@ -91,9 +92,53 @@ class If(Statement):
 
 @dataclass
 class For(Statement):
-    variable: str
+    variable: Declaration
     values: Expression
     body: list[Statement]
+
+
+@dataclass
+class While(Statement):
+    condition: Expression
+    body: list[Statement]
+
+
+@dataclass
+class Switch(Statement):
+    subject: Expression
+    cases: list[tuple[list[Expression], list[Statement]]]
+    default: list[Statement]
+
+
+@dataclass
+class Jump(Statement):
+    """`break`, `continue` or `return`."""
+
+    keyword: str
+    value: Expression | Measurement | None = None
+
+
+@dataclass
+class Subroutine(Statement):
+    name: str
+    arguments: list[Declaration]
+    result: Declaration | None
+    body: list[Statement]
+
+
+@dataclass
+class Pragma(Statement):
+    """A pragma, or an annotation, whose text starts with @."""
+
+    text: str
+
+
+@dataclass
+class MatrixCall(Statement):
+    """Braket's `#pragma braket unitary`."""
+
+    matrix: Matrix
+    operands: list[Expression]
 
 
 @dataclass

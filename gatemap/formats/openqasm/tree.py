@@ -9,7 +9,7 @@ from typing import Any
 from gatemap.formats.builder import located
 from gatemap.formats.openqasm import statements as ast
 from gatemap.formats.openqasm.includes import Includes
-from gatemap.formats.openqasm.library import QELIB1_PATH
+from gatemap.formats.openqasm.library import SHIPPED
 from gatemap.formats.openqasm.parser import Parser
 from gatemap.source import PathLike, Source, read_source, require_content
 from gatemap.syntax.expressions import Expression
@@ -78,6 +78,9 @@ class _Walker:
             if isinstance(statement, ast.Version) and not statement.number.startswith("2"):
                 message = f"the syntax tree is defined for OpenQASM 2, not {statement.number}"
                 raise source.error(statement.start, "version", message, "convert the file with --to openqasm2")
+            if _is_extension(statement):
+                message = "the syntax tree has no node for pytket's assignments and conditions"
+                raise source.error(statement.start, "unsupported", message, "convert the file with --to openqasm2")
             entity = node(statement.start, text.of(statement), text.fields(statement))
             (self.gates if isinstance(statement, ast.GateDefinition) else self.code).append(entity)
             comments = text.comments(statement.end, parser.tokens.start)
@@ -85,10 +88,16 @@ class _Walker:
                 entity["eol_comment"] = comments.pop(0)[0].strip()
             if isinstance(statement, ast.Include):
                 name = statement.path
-                path = self.includes.find(name) or (str(QELIB1_PATH) if name == "qelib1.inc" else None)
+                path = self.includes.find(name) or (str(SHIPPED[name]) if name in SHIPPED else None)
                 with located(source, statement.start, statement.end), self.includes.reading(name, path) as included:
                     self.visit(included)
             add_comments(comments)
+
+
+def _is_extension(statement: ast.Statement) -> bool:
+    if isinstance(statement, ast.If):
+        return statement.condition.terms[-1].detail != "==" or _is_extension(statement.then[0])
+    return isinstance(statement, ast.Assignment)
 
 
 class _Text:

@@ -1,70 +1,65 @@
-"""Registers, aliases, and the classical values that are known before the run."""
+"""Registers, aliases and classical variables.
+
+A variable is no part of the circuit. Its value is known, or is a function of the circuit's bits as they are now.
+So before a bit is overwritten, it is copied for each variable that still needs it.
+"""
 
 import re
 from collections import ChainMap
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any
 
-from gatemap.circuit import NEVER
-from gatemap.diagnostics import GatemapError, did_you_mean, error, quote
+from gatemap.circuit import NEVER, Condition, set_bits
+from gatemap.diagnostics import did_you_mean, error, quote
 from gatemap.formats.builder import Builder, located
 from gatemap.formats.openqasm import statements as ast
 from gatemap.formats.options import ReadOptions
 from gatemap.source import Source
+from gatemap.syntax.classical import cast
 from gatemap.syntax.dialects import OPENQASM3
 from gatemap.syntax.evaluation import Evaluator
 from gatemap.syntax.expressions import Expression, ExpressionParser
+from gatemap.syntax.integers import Integer, bits_read, digits_of, either, from_digits, is_runtime, with_bit_moved
 from gatemap.syntax.lexer import Tokens
-from gatemap.syntax.values import Invalid, Wires, as_digits, cast, is_runtime
+from gatemap.syntax.values import Invalid, Variable, Wires
 
 _PHYSICAL_QUBIT = re.compile(
-    r'//[^\n]*|/\*.*?(?:\*/|\Z)|"[^"\n]*"|^[ \t]*(?:@|#?pragma)[^\n]*|\$([0-9]{1,12})', re.S | re.M
+    r'//[^\n]*|/\*.*?(?:\*/|\Z)|"[^"\n]*"|^[ \t]*(?:@|#?pragma(?!\s+braket\s+unitary))[^\n]*|\$([0-9]{1,12})',
+    re.S | re.M,
 )
 
-
-class _Type(NamedTuple):
-    name: str
-    width: int | None
-    # How many run-time conditions its declaration is inside.
-    conditions: int
+Values = dict[Variable, Any]
 
 
 class Variables:
-    """Its errors may have no position."""
+    """Its errors may have no position. `is_read_later` tells whether the rest of the file may use a name."""
 
-    def __init__(self, builder: Builder, options: ReadOptions, version: int) -> None:
+    def __init__(
+        self, builder: Builder, options: ReadOptions, version: int, is_read_later: Callable[[str], bool]
+    ) -> None:
         self._builder = builder
         self._inputs = options.inputs
         self._unused_inputs = dict.fromkeys(options.inputs)
         self._version = version
+        self._is_read_later = is_read_later
         self.scope: ChainMap[str, Any] = ChainMap()
+        # What the body of a gate or a subroutine can see.
         self.constants: dict[str, Any] = {}
-        # The type of each name that can be assigned to, and None for the others.
-        self._types: ChainMap[str, _Type | None] = ChainMap()
-        self._conditions = 0
-        self._discards = 0
+        # Every variable that exists now, including those of the callers of a subroutine.
+        self._alive: list[Variable] = []
 
     @property
     def is_global(self) -> bool:
         return len(self.scope.maps) == 1
 
-    @property
-    def is_conditional(self) -> bool:
-        return self._conditions > 0
-
     @contextmanager
-    def nested(self, names: dict[str, Any]) -> Iterator[None]:
-        outer = self.scope, self._types
-        self.scope, self._types = self.scope.new_child(names), self._types.new_child(dict.fromkeys(names))
+    def nested(self, only_constants: bool = False) -> Iterator[None]:
+        outer, count = self.scope, len(self._alive)
+        self.scope = ChainMap({}, self.constants) if only_constants else self.scope.new_child()
         yield
-        self.scope, self._types = outer
-
-    @contextmanager
-    def conditionally(self) -> Iterator[None]:
-        self._conditions += 1
-        yield
-        self._conditions -= 1
+        self.scope = outer
+        del self._alive[count:]
 
     def declare_physical_qubits(self, source: Source) -> None:
         if self._version == 3 and "$" in source.text:
@@ -72,53 +67,58 @@ class Variables:
             if last := max(uses, key=lambda match: int(match[1]), default=None):
                 with located(source, *last.span()):
                     self._builder.declare("qubit", "q", int(last[1]) + 1)
-                self.scope.update({match[0]: Wires("qubit", [int(match[1])], True) for match in uses})
+                physical = {match[0]: Wires("qubit", [int(match[1])], True) for match in uses}
+                self.scope.update(physical)
+                self.constants.update(physical)
                 self._builder.circuit.physical = True
 
-    def _bind(self, name: str, value: Any, assignable: _Type | None = None) -> None:
+    def bind(self, name: str, value: Any, is_constant: bool = False) -> None:
         if name in self.scope.maps[0]:
             raise error("redefined", f"{quote(name)} is already declared", "choose another name")
-        self.scope[name], self._types[name] = value, assignable
+        self.scope[name] = value
+        if is_constant and self.is_global:
+            self.constants[name] = value
 
-    def declare(self, declaration: ast.Declaration, evaluator: Evaluator, line: int) -> Wires | None:
-        """Returns the register, if it is one."""
+    def new(self, name: str, kind: str, width: int | None, value: Any) -> Variable:
+        """A variable that lasts as long as the present scope. Without a name, the file cannot see it."""
+        variable = Variable(name, kind, width, value)
+        self._alive.append(variable)
+        if name:
+            self.bind(name, variable)
+        return variable
+
+    def declare(self, declaration: ast.Declaration, value: Any, evaluator: Evaluator, line: int) -> None:
+        """`value` is None if it has none."""
         size = declaration.size and evaluator.integer(declaration.size, self.scope)
-        kind, value = declaration.type, declaration.value
-        if kind == "qubit" or (kind == "bit" and declaration.qualifier in ("", "output")):
-            return self._register(declaration, size, evaluator, line)
-        if isinstance(value, ast.Measurement):
-            raise error("unsupported", f"a measurement cannot be stored in {kind}", "measure into a bit")
-        if size is not None and size < 1:
-            raise error("expression", "a type is at least one bit wide", "give a positive width")
-        variable = _Type(kind, size, self._conditions)
-        if declaration.qualifier == "input":
-            number = self._input(declaration.name)
+        name, kind, qualifier = declaration.name, declaration.type, declaration.qualifier
+        if kind == "qubit" or (kind == "bit" and qualifier in ("", "output")):
+            wires = self._register(declaration, size)
+            if value is not None:
+                self.set_bits(wires, value, line, is_new=True)
+            return
+        value = converted(kind, size, self._input(name) if qualifier == "input" else 0 if value is None else value)
+        if qualifier not in ("const", "input"):
+            self.new(name, kind, size, value)
+        elif is_runtime(value):
+            raise error("expression", f"the constant {quote(name)} depends on a measurement", "remove const")
         else:
-            number = 0 if value is None else evaluator.value(value, self.scope)
-        fixed = declaration.qualifier in ("const", "input")
-        self._bind(declaration.name, _converted(variable, number), None if fixed else variable)
-        if fixed and self.is_global:
-            self.constants[declaration.name] = self.scope[declaration.name]
-        return None
+            self.bind(name, value, is_constant=True)
+        if qualifier == "output":
+            message = f"the output {quote(name)} is not among the results, which are bits only"
+            self._builder.remark("warning", line, "dropped", message, "assign it to a bit register")
 
-    def _register(self, declaration: ast.Declaration, size: int | None, evaluator: Evaluator, line: int) -> Wires:
-        kind, value = declaration.type, declaration.value
-        if kind == "qubit" and (not self.is_global or value or declaration.qualifier):
+    def _register(self, declaration: ast.Declaration, size: int | None) -> Wires:
+        kind = declaration.type
+        if kind == "qubit" and (not self.is_global or declaration.value or declaration.qualifier):
             raise error("syntax", "qubits are declared at the top level, without a value", "write qubit[2] q;")
         if kind == "qubit" and self._builder.circuit.physical:
             raise error("unsupported", "declared qubits cannot be mixed with physical ones like $0", "use one kind")
         name = declaration.name if self.is_global else f"{declaration.name}_{len(self._builder.circuit.bit_registers)}"
-        wires = self._builder.declare(kind, name, 1 if size is None else size, scratch=not self.is_global)
-        wires = wires._replace(single=size is None)
-        self._bind(declaration.name, wires)
-        if isinstance(value, Expression):
-            self._set_bits(wires, evaluator.value(value, self.scope), line, fresh=True)
+        # pytket names its own temporary bits.
+        is_scratch = not self.is_global or (kind == "bit" and name.startswith("tk_SCRATCH_BIT"))
+        wires = self._builder.declare(kind, name, 1 if size is None else size, scratch=is_scratch)
+        self.bind(declaration.name, wires._replace(single=size is None))
         return wires
-
-    def discarded_bits(self, count: int) -> Wires:
-        """Somewhere for the outcomes of a measurement without a target to go."""
-        self._discards += 1
-        return self._builder.declare("bit", f"discarded{self._discards}", count, scratch=True)
 
     def _input(self, name: str) -> Any:
         if name not in self._inputs:
@@ -140,49 +140,96 @@ class Variables:
         wires = evaluator.value(alias.value, self.scope)
         if not isinstance(wires, Wires):
             raise error("operands", "let names qubits or bits", "use const for a number")
-        self._bind(alias.name, wires)
+        self.bind(alias.name, wires)
 
-    def assign(self, assignment: ast.Assignment, evaluator: Evaluator, line: int) -> None:
-        target, value = (evaluator.value(part, self.scope) for part in (assignment.target, assignment.value))
-        if isinstance(target, Wires) and target.kind == "bit":
-            self._set_bits(target, value, line, fresh=False)
-            return
-        name = assignment.target.terms[0].detail
-        variable = self._types.get(name)
-        if variable is None or len(assignment.target.terms) > 1:
-            raise error("unsupported", "this cannot be assigned to", "assign to a whole variable that is not const")
-        if variable.conditions != self._conditions:
-            raise _not_known(f"{quote(name)} would depend on a measurement")
-        next(names for names in self.scope.maps if name in names)[name] = _converted(variable, value)
-
-    def _set_bits(self, wires: Wires, value: Any, line: int, fresh: bool) -> None:
-        try:
-            digits, signed = as_digits(value)
-        except Invalid as problem:
-            raise error("expression", "bits take a whole number, a bit string or other bits") from problem
-        if isinstance(value, int) and value >> len(wires.numbers) not in (0, -1):
-            raise error("expression", "the value has more digits than the register has bits", "widen the register")
-        padding = [digits[-1] if signed else NEVER] * len(wires.numbers)
-        written: set[int] = set()
-        for bit, digit in zip(wires.numbers, digits + padding, strict=False):
-            if written.intersection(digit.bits):
+    def assign(self, target: Expression, value: Any, evaluator: Evaluator, line: int) -> None:
+        variable = self.scope.get(target.terms[0].detail)
+        if not isinstance(variable, Variable):
+            wires = evaluator.value(target, self.scope)
+            if not (isinstance(wires, Wires) and wires.kind == "bit"):
                 raise error(
-                    "unsupported", "this assignment reads bits that it also overwrites", "use a second register"
+                    "unsupported", "this cannot be assigned to", "assign to bits, or to a variable that is not const"
                 )
-            if not (fresh and digit == NEVER):
-                self._builder.assign(bit, digit, line)
-                written.add(bit)
+            self.set_bits(wires, value, line, is_cut=bool(evaluator.register_width))
+        elif len(target.terms) == 1:
+            variable.value = converted(variable.kind, variable.width, value)
+        elif variable.width is None or variable.kind == "float":
+            raise error(
+                "unsupported", "only a whole number with a width has bits to assign to", "give its type a width"
+            )
+        else:
+            # Indexing a register of the digits' own numbers tells which of them are meant.
+            numbered = self.scope.new_child({variable.name: Wires("bit", range(variable.width))})
+            places = evaluator.wires(target, numbered, "bit").numbers
+            digits = list(
+                digits_of(evaluator.value(target._replace(terms=target.terms[:1]), self.scope), variable.width)
+            )
+            for place, digit in zip(places, digits_of(converted("bit", len(places), value)), strict=False):
+                digits[place] = digit
+            variable.value = from_digits(variable.kind, variable.width, digits)
+
+    def set_bits(self, wires: Wires, value: Any, line: int, is_new: bool = False, is_cut: bool = False) -> None:
+        width = len(wires.numbers)
+        number = value.value if isinstance(value, Integer) and value.kind == "bit" else value
+        if isinstance(value, float):
+            raise error("expression", "bits take a whole number, a bit string or other bits")
+        if isinstance(number, int) and number >> width not in (0, -1) and not is_cut:
+            raise error("expression", "the value has more digits than the register has bits", "widen the register")
+        with self.nested():
+            waiting = [self.new("", "bit", None, digit) for digit in digits_of(converted("bit", width, value), width)]
+            for bit, digit in zip(wires.numbers, waiting, strict=True):
+                wanted, digit.value = digit.value, NEVER
+                if wanted != Condition.equals([bit], 1) and not (is_new and wanted == NEVER):
+                    self.preserve([bit], line)
+                    self._builder.assign(bit, wanted, line)
+
+    def preserve(self, bits: Iterable[int], line: int) -> None:
+        """Copy those of the bits that a variable still needs, before they are overwritten."""
+        readers = [variable for variable in self._alive if is_runtime(variable.value)]
+        written = sum({1 << bit for bit in bits}) if readers else 0
+        copies: dict[int, int] = {}
+        for variable in readers:
+            needed = bits_read(variable.value) & written
+            if needed and variable.name and not self._is_read_later(variable.name):
+                variable.value = Invalid(f"the bits in {quote(variable.name)} have been overwritten", "")
+                continue
+            for bit in set_bits(needed):
+                if bit not in copies:
+                    copies[bit] = self._builder.latch(Condition.equals([bit], 1), line)
+                variable.value = with_bit_moved(variable.value, bit, copies[bit])
+
+    def values(self) -> Values:
+        return {variable: variable.value for variable in self._alive}
+
+    def restore(self, values: Values) -> None:
+        for variable, value in values.items():
+            variable.value = value
+
+    def differing(self, then: Values) -> list[Variable]:
+        """The variables that the branch which has just run leaves otherwise than the one before it."""
+        return [variable for variable in self._alive if variable in then and then[variable] != variable.value]
+
+    def merge(self, condition: Condition, then: Values) -> None:
+        for variable in self.differing(then):
+            pair = (then[variable], variable.value)
+            if any(isinstance(value, float) for value in pair):
+                message = f"the real number in {quote(variable.name or 'this result')} depends on a measurement"
+                variable.value = Invalid(message, "use it inside each branch of the if")
+            else:
+                unknown = next((value for value in pair if isinstance(value, Invalid)), None)
+                variable.value = unknown or either(condition, *pair)
+
+    def forget(self) -> None:
+        """For counting, which skips the statements that change variables."""
+        for variable in self._alive:
+            variable.value = Invalid("this is not known", "")
 
 
-def _not_known(what: str) -> GatemapError:
-    message = f"{what}, and only values that are known before the run are supported (so switch is not)"
-    return error("unsupported", message, "test the bits directly, with if")
-
-
-def _converted(variable: _Type, value: Any) -> Any:
-    if is_runtime(value):
-        raise _not_known("this value comes from a measurement")
+def converted(kind: str, width: int | None, value: Any) -> Any:
+    """The value as an assignment converts it."""
     try:
-        return cast(variable.name, variable.width or (1 if variable.name == "bit" else None), value)
-    except (Invalid, ArithmeticError):
-        raise error("expression", f"the value does not fit the type {variable.name}", "use a wider type") from None
+        return cast(kind, width, value, implicit=True)
+    except Invalid as problem:
+        raise error("expression", *problem.args) from None
+    except ArithmeticError:
+        raise error("expression", f"the value does not fit the type {kind}", "use a wider type") from None

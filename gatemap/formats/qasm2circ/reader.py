@@ -9,6 +9,7 @@ from gatemap.formats.binding import Names
 from gatemap.formats.builder import Builder, located
 from gatemap.formats.options import ReadOptions
 from gatemap.gates.operator import Z_BASIS, Operator, standard
+from gatemap.gates.suggestions import suggest_gate
 from gatemap.source import Source
 
 GATE_NAMES = {name: name.lower() for name in "HXYZST"} | {"cnot": "cx", "c-z": "cz", "toffoli": "ccx", "swap": "swap"}
@@ -19,6 +20,7 @@ _BUILT_IN |= {name.lower(): standard(known).labelled(name) for name, known in (_
 _BUILT_IN |= {name.lower(): Operator(label=name, targets=2) for name in ("SS", "Utwo")}
 _FIRST_STATES = {"0": "", "1": "x", "+": "h", "-": "xh"}
 _LINE = re.compile(r"^[^\S\n]*([^\s#]+)[^\S\n]*((?:[^'#\n]|'[^'\n]*'|')*)", re.MULTILINE)
+_COMMENT = re.compile("#.*")
 _DEFINITION = re.compile(r"([^,\s]+)\s*,\s*(?:([0-9]{1,6})\s*,\s*)?([0-9]{1,6})\s*,\s*'(.*)'")
 
 
@@ -30,15 +32,18 @@ class _Reader:
     def __init__(self, source: Source, options: ReadOptions) -> None:
         self.source = source
         self.for_drawing = options.for_drawing
+        self.progress = options.progress
         self.names = Names(options)
-        self.builder = Builder(source)
+        self.builder = Builder(source, options.limit)
         self.circuit = self.builder.circuit
         self.circuit.symbols["Utwo"] = "U"
         self.wires: dict[str, int] = {}
         self.boxes: dict[str, Operator] = {}
 
     def read(self) -> Circuit:
+        self.builder.reserve_statements(_COMMENT, ends="\n")
         for match in _LINE.finditer(self.source.text):
+            self.progress("reading", match.start() / len(self.source.text))
             word, rest, line = match[1], match[2].strip(), self.source.line_of(match.start(1))
             with located(self.source, match.start(1), match.end()):
                 if word.lower() in ("qubit", "cbit"):
@@ -88,7 +93,7 @@ class _Reader:
     def apply(self, word: str, names: list[str], line: int) -> None:
         operator, plain = self.boxes.get(word) or _BUILT_IN.get(word.lower()), word.lower()
         if operator is None and plain not in ("measure", "dmeter", "zero"):
-            hint = did_you_mean(word, [*self.boxes, *_BUILT_IN, "measure", "qubit"], "define it with def or defbox")
+            hint = suggest_gate(word, [*self.boxes, *_BUILT_IN, "measure", "qubit"], "define it with def or defbox")
             raise error("unknown-gate", f"unknown instruction {quote(word)}", hint)
         for name in names:
             if name not in self.wires:

@@ -1,0 +1,351 @@
+"""Unrolling the subcircuits, branches and loops of cQASM 1, and keeping its variables.
+
+Numbers are known while the file is read, so a loop over them is read again for each round. A `bool` is a bit.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from gatemap import limits
+from gatemap.circuit import ALWAYS, NEVER, Condition, set_bits
+from gatemap.diagnostics import error, quote
+from gatemap.formats.builder import WORTH_COUNTING, located
+from gatemap.formats.cqasm.lines import LineReader
+from gatemap.syntax.classical import as_condition
+from gatemap.syntax.evaluation import Evaluator, inclusive
+from gatemap.syntax.expressions import Expression
+from gatemap.syntax.values import Invalid, Variable, Wires
+
+# Each type of number, with the types that can be stored in it.
+_NUMBER_TYPES: dict[str, tuple[type, ...]] = {"int": (int,), "real": (float, int), "complex": (complex, float, int)}
+# In loops nested deeper than this, the first round alone stands for all.
+_SAMPLED_DEPTH = 6
+_RUNTIME_LOOP = "a loop that depends on a measured bit is not supported, since it cannot be unrolled"
+
+_Assignment = tuple[Expression, Expression]
+
+
+class _Jump(Exception):
+    """Its argument is "break" or "continue"."""
+
+
+class _Number(Variable):
+    """It counts as 0 until it is set, with a warning."""
+
+    def __init__(self, name: str, kind: str, warn: Callable[[], None]) -> None:
+        super().__init__(name, kind, None, None)
+        self._warn = warn
+
+    def read(self) -> Any:
+        if self.value is None:
+            self._warn()
+            return _NUMBER_TYPES[self.kind][0]()
+        return super().read()
+
+
+class _Formula(Variable):
+    """What `map` makes of an expression with a variable in it: it follows the variable."""
+
+    def __init__(self, expression: Expression, evaluator: Evaluator, names: dict[str, Any]) -> None:
+        super().__init__("", "formula", None, None)
+        self._evaluate: Callable[[], Any] = lambda: evaluator.value(expression, names)
+
+    def read(self) -> Any:
+        return self._evaluate()
+
+
+class Flow(LineReader):
+    """The base of the reader, which runs the single instructions."""
+
+    # The bits that `not` has inverted since they were measured.
+    inverted = 0
+    uses_bits = False
+    conditions_open = 0
+    # How many conditions were open when the innermost loop began, or None outside loops.
+    conditions_at_loop: int | None = None
+    loops_open = 0
+    rounds_run = 0
+    numbers_set = 0
+
+    def subcircuits(self) -> None:
+        # What each `var` has declared, by its place, so that a loop declares it once.
+        self.declared: dict[tuple[int, str], Any] = {}
+        self.statements(until=".")
+        while self.tokens.text == ".":
+            offset = self.tokens.start
+            with located(self.source, offset, offset + 1):
+                self.subcircuit()
+
+    def subcircuit(self) -> None:
+        tokens, builder = self.tokens, self.builder
+        tokens.take()
+        tokens.name("the name of a subcircuit")
+        count = self.evaluator.integer(self.bracketed(), self.scope) if tokens.text == "(" else 1
+        if count < 1:
+            raise error("expression", "a subcircuit runs at least once", "give a count of 1 or more")
+        self.skip_annotations()
+        if count > 1:
+            self.settle_inversions()
+        body, names, start, numbers_set = tokens.start, dict(self.scope), len(builder.instructions), self.numbers_set
+        counted = self.counted or 0
+        self.statements(until=".")
+        if count == 1:
+            return
+        self.settle_inversions()
+        once = builder.instructions[start:]
+        if not self.expect(max(len(once), (self.counted or 0) - counted, self.numbers_set - numbers_set) * (count - 1)):
+            return
+        if self.numbers_set == numbers_set:
+            builder.instructions += once * (count - 1) if once else []
+            return
+        for _ in range(count - 1):
+            self.scope = dict(names)
+            tokens.seek(body)
+            self.statements(until=".")
+
+    def rounds(self, values: range) -> Iterator[int]:
+        """The values. When counting, the first and the last round stand for all."""
+        count = (values.stop - values.start) // values.step
+        if self.counted is None:
+            start = len(self.builder.instructions)
+            yield values[0]
+            self.expect(max(len(self.builder.instructions) - start, 1) * (count - 1))
+            yield from values[1:]
+        else:
+            start = self.counted
+            samples = (values[0], values[-1])[: 1 if self.loops_open > _SAMPLED_DEPTH else count]
+            yield from samples
+            sampled = self.counted - start
+            self.expect(max(sampled * count // len(samples), count) - sampled)
+
+    def bracketed(self) -> Expression:
+        self.tokens.expect("(")
+        expression = self.expressions.expression()
+        self.tokens.expect(")")
+        return expression
+
+    def block(self) -> None:
+        outer, self.scope = self.scope, dict(self.scope)
+        try:
+            self.bundle()
+        finally:
+            self.scope = outer
+
+    def bundle(self) -> None:
+        self.tokens.expect("{")
+        self.tokens.nested(lambda: self.statements(until="}"))
+        self.tokens.expect("}")
+
+    def map(self) -> None:
+        tokens, start = self.tokens, self.tokens.start
+        name = tokens.take() if tokens.kind == "name" else ""
+        if name and tokens.accept("="):
+            expression = self.expressions.expression()
+        else:
+            tokens.seek(start)
+            expression = self.expressions.expression()
+            tokens.expect(",")
+            name = tokens.name()
+        used = {
+            t.detail: self.scope[t.detail] for t in expression.terms if t.action == "name" and t.detail in self.scope
+        }
+        if not any(isinstance(value, Variable) for value in used.values()):
+            self.scope[name] = self.evaluator.value(expression, self.scope)
+        elif len(expression.terms) == 1:
+            (self.scope[name],) = used.values()
+        else:
+            self.scope[name] = _Formula(expression, self.evaluator, used)
+
+    def variables(self) -> None:
+        offset, names = self.tokens.start, self.tokens.separated(self.tokens.name)
+        self.tokens.expect(":")
+        kind = self.tokens.name("a type")
+        if kind not in ("qubit", "bool", "bit", *_NUMBER_TYPES):
+            raise error("syntax", f"{quote(kind)} is not a type", "use qubit, bool, bit, int, real or complex")
+        for name in names:
+            if (offset, name) not in self.declared:
+                self.declared[offset, name] = self._new_variable(name, kind)
+            self.scope[name] = self.declared[offset, name]
+
+    def _new_variable(self, name: str, kind: str) -> Any:
+        builder = self.builder
+        if kind in _NUMBER_TYPES:
+            message = f"{quote(name)} is read before it is set, and counts as 0"
+            return _Number(name, kind, lambda: builder.warn(self.line, "uninitialized", message, "set it first"))
+        wires = builder.declare("qubit" if kind == "qubit" else "bit", builder.unique_name(name), 1)
+        return wires._replace(single=True)
+
+    def assignment(self) -> _Assignment:
+        target = self.expressions.reference()
+        self.tokens.expect("=")
+        return target, self.expressions.expression()
+
+    def assign(self, target: Expression, value: Expression) -> None:
+        variable = self.scope.get(target.terms[0].detail)
+        if isinstance(variable, _Number) and len(target.terms) == 1:
+            self.store(variable, self.evaluator.value(value, self.scope))
+            return
+        bits = self.evaluator.wires(target, self.scope, "bit").numbers
+        if len(bits) != 1:
+            raise error("operands", "set takes one bit", "write a set for each")
+        self.settle_inversions()
+        self.uses_bits = True
+        self.builder.assign(bits[0], self.condition(value), self.line)
+
+    def store(self, variable: Variable, value: Any) -> None:
+        allowed = _NUMBER_TYPES[variable.kind]
+        if type(value) not in allowed:
+            message = f"this is not a value of type {variable.kind} that is known before the run"
+            raise error("expression", message, "in cQASM 1, / gives a real number and // a whole one")
+        if variable.kind == "int" and not -(2**63) <= value < 2**63:
+            raise error("expression", "this does not fit the 64 bits of an int", "give a smaller number")
+        variable.value = allowed[0](value)
+        self.numbers_set += 1
+
+    def numbers(self) -> dict[Variable, Any]:
+        return {variable: variable.value for variable in self.declared.values() if isinstance(variable, _Number)}
+
+    def settle_inversions(self) -> None:
+        """Really invert the bits that so far are only read as inverted."""
+        for bit in set_bits(self.inverted):
+            self.builder.assign(bit, Condition.equals([bit], 0), self.line)
+        self.inverted = 0
+
+    def condition(self, expression: Expression) -> Condition:
+        value = self.evaluator.value(expression, self.scope)
+        if isinstance(value, Wires) and value.kind == "bit":
+            condition = Condition.equals(value.numbers, (1 << len(value.numbers)) - 1)
+        elif isinstance(value, bool | Condition):
+            condition = as_condition(value)
+        else:
+            message = f"{quote(self.evaluator.text(expression))} is not a bit, nor true or false"
+            raise self.evaluator.error(expression, "expression", message, "test a bit, or compare two values")
+        self.uses_bits |= bool(condition.bits)
+        return Condition(tuple((mask, value ^ (mask & self.inverted)) for mask, value in condition.cases))
+
+    def under(self, condition: Condition, then: Callable[[], None], otherwise: Callable[[], None]) -> None:
+        """Run both ways of a branch on measured bits. A number on which they disagree is no longer known."""
+        start, line, before = len(self.builder.instructions), self.line, self.numbers()
+        self.conditions_open += 1
+        then()
+        middle, after_then = len(self.builder.instructions), self.numbers()
+        for variable, value in before.items():
+            variable.value = value
+        otherwise()
+        self.conditions_open -= 1
+        for variable in before:
+            if variable.value != after_then[variable]:
+                message = f"the value of {quote(variable.name)} depends on a measurement"
+                variable.value = Invalid(message, "put the gates themselves under the condition")
+        self.builder.guard(condition, start, middle, line)
+
+    def branch(self, is_reached: bool = True) -> None:
+        test = self.bracketed()
+        if is_reached:
+            self.settle_inversions()
+        condition = self.condition(test) if is_reached else NEVER
+
+        def otherwise(is_reached: bool = True) -> None:
+            if not self.tokens.accept("else"):
+                return
+            if self.tokens.accept("if"):
+                self.tokens.nested(lambda: self.branch(is_reached))
+            else:
+                self.block() if is_reached else self.skip_brackets("{", "}")
+
+        if condition == ALWAYS:
+            self.block()
+            otherwise(is_reached=False)
+        elif condition == NEVER:
+            self.skip_brackets("{", "}")
+            otherwise(is_reached)
+        else:
+            self.under(condition, self.block, otherwise)
+
+    def jump(self, word: str) -> None:
+        if self.conditions_at_loop is None:
+            raise error("syntax", f"{quote(word)} belongs in a loop", "remove it")
+        if self.conditions_open > self.conditions_at_loop:
+            raise error("unsupported", _RUNTIME_LOOP, "put the rest of the loop under the opposite condition")
+        raise _Jump(word)
+
+    def loop(self, word: str) -> None:
+        tokens, line = self.tokens, self.line
+        rounds = self._counted_rounds() if word == "foreach" else None
+        first, test, step = self._for_header() if word == "for" else (None, None, None)
+        if word == "while":
+            test = self.bracketed()
+        body = tokens.start
+        self.skip_brackets("{", "}")
+        if word == "repeat":
+            tokens.expect("until")
+            test = self.bracketed()
+        end, outer = tokens.start, self.conditions_at_loop
+        self.conditions_at_loop = self.conditions_open
+        self.loops_open += 1
+        if first:
+            self.assign(*first)
+        for _ in rounds or self._tested_rounds(test, step, until=word == "repeat"):
+            self.rounds_run += 1
+            if self.rounds_run > WORTH_COUNTING:
+                self.count_file()
+            if self.rounds_run > self.builder.most_instructions:
+                self.builder.reserve(self.rounds_run)
+            tokens.seek(body)
+            try:
+                self.block()
+            except _Jump as jump:
+                if jump.args == ("break",):
+                    break
+            self.line = line
+        self.conditions_at_loop = outer
+        self.loops_open -= 1
+        tokens.seek(end)
+
+    def _for_header(self) -> tuple[_Assignment | None, Expression, _Assignment | None]:
+        tokens = self.tokens
+        tokens.expect("(")
+        first = None if tokens.text == ";" else self.assignment()
+        tokens.expect(";")
+        test = self.expressions.expression()
+        tokens.expect(";")
+        step = None if tokens.text == ")" else self.assignment()
+        tokens.expect(")")
+        return first, test, step
+
+    def _counted_rounds(self) -> Iterator[None]:
+        tokens = self.tokens
+        tokens.expect("(")
+        variable = self.scope.get(name := tokens.name("a variable"))
+        if not isinstance(variable, _Number) or variable.kind != "int":
+            raise error("undefined", f"{quote(name)} is not a variable of type int", f"declare it: var {name}: int")
+        tokens.expect("=")
+        first = self.evaluator.integer(self.expressions.expression(), self.scope)
+        tokens.expect("..")
+        last = self.evaluator.integer(self.expressions.expression(), self.scope)
+        tokens.expect(")")
+
+        def rounds() -> Iterator[None]:
+            for value in self.rounds(inclusive(first, last, 1 if first <= last else -1)):
+                self.store(variable, value)
+                yield None
+                if variable.value != value:
+                    raise error("unsupported", f"the body of this foreach changes {quote(name)}", "use a for loop")
+            # Whether it is left at its last value or one past it is up to the implementation.
+            variable.value = Invalid(f"{quote(name)} has no defined value after a foreach", "set it first")
+
+        return rounds()
+
+    def _tested_rounds(self, test: Expression | None, step: _Assignment | None, until: bool) -> Iterator[None]:
+        assert test
+        for number in range(limits.LOOP_ROUNDS.value + 1):
+            if number or not until:
+                holds = self.condition(test)
+                if holds not in (ALWAYS, NEVER):
+                    raise error("unsupported", _RUNTIME_LOOP, "use foreach, with the condition inside")
+                if (holds == ALWAYS) == until:
+                    return
+            yield None
+            if step:
+                self.assign(*step)
+        raise error(*limits.LOOP_ROUNDS.complaint("this loop"))

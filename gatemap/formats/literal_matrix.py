@@ -1,0 +1,32 @@
+"""A matrix that a circuit spells out."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gatemap.diagnostics import error
+from gatemap.formats.builder import Builder
+from gatemap.gates.matrices import TOLERANCE, Matrix, dagger, distance, nearest_unitary
+from gatemap.gates.operator import Operator
+
+# Enough for entries with three digits, such as 0.707.
+_FEW_DIGITS = 1e-3
+
+
+def square_matrix(rows: Sequence[Sequence[complex]]) -> Matrix:
+    side = len(rows)
+    if side < 2 or side & (side - 1) or any(len(row) != side for row in rows):
+        raise error("matrix-size", "the matrix is not 2^k rows by 2^k columns", "give 2 by 2 entries for one qubit")
+    return np.array(rows, dtype=complex)
+
+
+def unitary_operator(matrix: Matrix, builder: Builder, line: int) -> Operator:
+    """The gate with this matrix, whose first qubit is the most significant bit."""
+    is_bounded = bool((abs(matrix) < 2).all())
+    miss = distance(matrix @ dagger(matrix), np.eye(len(matrix), dtype=complex)) if is_bounded else 1.0
+    if miss > _FEW_DIGITS:
+        raise error("not-unitary", "the matrix is not unitary", "check its entries, and give them more digits")
+    if miss > TOLERANCE:
+        message = f"the matrix is {miss:.2g} from being unitary, and the nearest one that is takes its place"
+        builder.remark("warning", line, "not-unitary", message, "give its entries more digits")
+    return Operator(matrix=nearest_unitary(matrix))

@@ -1,0 +1,236 @@
+"""Unrolling OpenQASM's branches, loops and subroutines.
+
+A branch on measured bits runs both ways, and its instructions get a condition. A `break`, `continue` or `return`
+sets a hidden variable, and whatever it would skip runs as if under an `if` on that.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from gatemap import limits
+from gatemap.circuit import ALWAYS, NEVER, Condition
+from gatemap.diagnostics import error, plural, quote
+from gatemap.formats.builder import Builder
+from gatemap.formats.openqasm import statements as ast
+from gatemap.formats.openqasm.sizes import loop_values
+from gatemap.formats.openqasm.variables import Variables, converted
+from gatemap.syntax import classical
+from gatemap.syntax.evaluation import Evaluator
+from gatemap.syntax.expressions import Expression, Term
+from gatemap.syntax.integers import Integer, is_runtime
+from gatemap.syntax.values import Variable, Wires
+
+
+class Flow:
+    """The base of the reader, which runs the single statements."""
+
+    builder: Builder
+    variables: Variables
+    evaluator: Evaluator
+    line: int
+
+    def __init__(self) -> None:
+        # For each kind of jump that is possible here, whether it has been made.
+        self.jumps: dict[str, Variable] = {}
+        self.result: Variable | None = None
+        self.conditions_open = 0
+        self.loops_open = 0
+        self.calls_open = 0
+
+    def run(self, statement: ast.Statement) -> None:
+        raise NotImplementedError
+
+    def value(self, source: Expression | ast.Measurement) -> Any:
+        raise NotImplementedError
+
+    def block(self, body: Sequence[ast.Statement]) -> None:
+        with self.variables.nested():
+            self.sequence(body)
+
+    def sequence(self, body: Sequence[ast.Statement]) -> None:
+        for statement in body:
+            if not self.unless_jumped(partial(self.run, statement)):
+                break
+
+    def unless_jumped(self, work: Callable[[], None]) -> bool:
+        """Do the work where no jump has skipped it. Returns whether that is anywhere."""
+        pending = [jump for jump in self.jumps.values() if jump.value is not False]
+        if not pending:
+            work()
+            return True
+        reached = ALWAYS
+        for jump in pending:
+            reached &= ~classical.as_condition(jump.value)
+
+        def not_jumped() -> None:
+            for jump in pending:
+                jump.value = False
+            work()
+
+        self.branch(reached.simplified(), not_jumped, None)
+        return reached != NEVER
+
+    def branch(self, condition: Condition, then: Callable[[], None], otherwise: Callable[[], None] | None) -> None:
+        if condition in (ALWAYS, NEVER):
+            chosen = then if condition == ALWAYS else otherwise
+            if chosen:
+                chosen()
+            return
+        builder, variables, line = self.builder, self.variables, self.line
+        before, start, settled = variables.values(), len(builder.instructions), builder.settled
+        self.conditions_open += 1
+        builder.settled = start
+        then()
+        after_then, middle = variables.values(), len(builder.instructions)
+        variables.restore(before)
+        builder.settled = middle
+        if otherwise:
+            otherwise()
+        builder.settled = settled
+        self.conditions_open -= 1
+        is_needed_after = bool(variables.differing(after_then))
+        variables.merge(builder.guard(condition, start, middle, line, is_needed_after), after_then)
+
+    def run_if(self, statement: ast.If) -> None:
+        value = self.value(statement.condition)
+        condition = self.condition(value, statement.condition)
+        if condition == NEVER and isinstance(value, Condition):
+            hint = "check the value against the width and sign of the register"
+            self.builder.remark(
+                "warning", self.line, "never-true", f"the condition on line {self.line} is never true", hint
+            )
+        self.branch(condition, partial(self.block, statement.then), partial(self.block, statement.otherwise))
+
+    def condition(self, value: Any, expression: Expression) -> Condition:
+        """The value of the expression as a condition."""
+        return self.evaluator.condition(expression._replace(terms=[Term("value", value, expression.start)]), {})
+
+    def run_switch(self, switch: ast.Switch) -> None:
+        subject, scope = self.value(switch.subject), self.variables.scope
+        subject = converted("int", None, subject) if not isinstance(subject, float) else None
+        if subject is None:
+            raise self.evaluator.error(switch.subject, "expression", "a switch is on a whole number", "cast it to int")
+        seen: set[int] = set()
+        cases = []
+        for labels, body in switch.cases:
+            matches = NEVER
+            for label in labels:
+                if (number := self.evaluator.integer(label, scope)) in seen:
+                    raise self.evaluator.error(
+                        label, "redefined", f"the switch already has a case {number}", "remove one"
+                    )
+                seen.add(number)
+                matches |= classical.as_condition(classical.binary("==", subject, number, lambda *_: None))
+            if matches != NEVER:
+                cases.append((matches.simplified(), body))
+
+        def run_cases(first: int, last: int) -> None:
+            """Halving the cases keeps the nesting shallow. The default counts as the last one."""
+            if first == last:
+                self.block(cases[first][1] if first < len(cases) else switch.default)
+                return
+            middle = (first + last) // 2
+            is_early = Condition(tuple(case for matches, _ in cases[first : middle + 1] for case in matches.cases))
+            self.branch(is_early.simplified(), partial(run_cases, first, middle), partial(run_cases, middle + 1, last))
+
+        run_cases(0, len(cases))
+
+    def loop(self, rounds: Callable[[], Any], run_round: Callable[[Any], None]) -> None:
+        """`rounds` gives an iterator with a value for each round."""
+        outer = self.jumps
+        self.loops_open += 1
+        with self.variables.nested():
+            self.jumps = outer | {word: self.variables.new("", "bool", None, False) for word in ("break", "continue")}
+            for value in rounds():
+                if not self.unless_jumped(partial(run_round, value)):
+                    break
+                self.jumps["continue"].value = False
+        self.loops_open -= 1
+        self.jumps = outer
+
+    def run_for(self, loop: ast.For) -> None:
+        declared = loop.variable
+
+        def run_round(value: Any) -> None:
+            with self.variables.nested():
+                width = value.width if isinstance(value, Integer) else None
+                self.variables.new(declared.name, declared.type or type(value).__name__, width, value)
+                self.sequence(loop.body)
+
+        def rounds() -> Any:
+            values = loop_values(loop, self.evaluator, self.variables.scope)
+            if loop.values.terms[-1].action in ("range", "set"):
+                return values
+            # The bits of a register count as they were when the loop began.
+            return (held.value for held in [self.variables.new("", "bit", None, value) for value in values])
+
+        self.loop(rounds, run_round)
+
+    def run_while(self, loop: ast.While) -> None:
+        def rounds() -> Any:
+            for _ in range(limits.LOOP_ROUNDS.value + 1):
+                if any(jump.value is True for jump in self.jumps.values()):
+                    return
+                holds = self.value(loop.condition)
+                if is_runtime(holds) or any(is_runtime(jump.value) for jump in self.jumps.values()):
+                    message = '"while" on a measured bit is not supported, since it cannot be unrolled'
+                    raise error("unsupported", message, "use a for loop with a bound, and break out of that")
+                if self.condition(holds, loop.condition) == NEVER:
+                    return
+                yield None
+            raise error(*limits.LOOP_ROUNDS.complaint("this loop"))
+
+        self.loop(rounds, lambda _: self.block(loop.body))
+
+    def jump(self, jump: ast.Jump) -> None:
+        if jump.keyword not in self.jumps:
+            place = "a subroutine" if jump.keyword == "return" else "a loop"
+            raise error("syntax", f"{quote(jump.keyword)} belongs in {place}", "remove it")
+        if jump.keyword == "return" and (jump.value is None) != (self.result is None):
+            raise error(
+                "syntax", "a return has a value if and only if its subroutine has a type", "correct one of them"
+            )
+        if jump.value and self.result:
+            self.result.value = converted(self.result.kind, self.result.width, self.value(jump.value))
+        self.jumps[jump.keyword].value = True
+
+    def inline(self, subroutine: ast.Subroutine, evaluator: Evaluator, *given: Any) -> Any:
+        """Run a subroutine, which `evaluator` has the source of. Returns its result."""
+        name, variables = quote(subroutine.name), self.variables
+        if len(given) != len(subroutine.arguments):
+            message = f"{name} takes {plural(len(subroutine.arguments), 'argument')}, not {len(given)}"
+            raise error("operands", message, "correct the call")
+        if self.calls_open >= limits.nesting() // 2:
+            raise error(*limits.NESTING.complaint(f"this call of {name}, at two levels a call,"))
+        qubits = [q for value in given if isinstance(value, Wires) and value.kind == "qubit" for q in value.numbers]
+        if len(set(qubits)) < len(qubits):
+            raise error("operands", "the same qubit is given twice", "a subroutine needs different qubits")
+        outer = self.jumps, self.result, self.evaluator
+        self.evaluator = evaluator
+        self.calls_open += 1
+        with variables.nested(only_constants=True):
+            for argument, value in zip(subroutine.arguments, given, strict=True):
+                self._pass(argument, value)
+            self.jumps, self.result = {"return": variables.new("", "bool", None, False)}, None
+            if declared := subroutine.result:
+                width = declared.size and evaluator.integer(declared.size, variables.scope)
+                self.result = variables.new("", declared.type, width, converted(declared.type, width, 0))
+            self.sequence(subroutine.body)
+            if self.result and self.jumps["return"].value is False:
+                raise error("syntax", f"{name} ends without returning a value", "add a return")
+            result = self.result and self.result.read()
+        self.calls_open -= 1
+        self.jumps, self.result, self.evaluator = outer
+        return result
+
+    def _pass(self, argument: ast.Declaration, value: Any) -> None:
+        """Qubits go by reference, and all else by value."""
+        width = argument.size and self.evaluator.integer(argument.size, self.variables.scope)
+        if argument.type != "qubit":
+            self.variables.new(argument.name, argument.type, width, converted(argument.type, width, value))
+        elif isinstance(value, Wires) and value.kind == "qubit" and len(value.numbers) == (width or 1):
+            self.variables.bind(argument.name, value._replace(single=width is None))
+        else:
+            message = f"the argument {quote(argument.name)} takes {plural(width or 1, 'qubit')}"
+            raise error("operands", message, "correct the call")

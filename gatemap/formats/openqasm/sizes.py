@@ -1,0 +1,129 @@
+"""About how many instructions statements expand to, found without expanding them."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from gatemap.diagnostics import GatemapError
+from gatemap.formats.openqasm import statements as ast
+from gatemap.syntax.classical import cast
+from gatemap.syntax.evaluation import Evaluator, Scope, inclusive
+from gatemap.syntax.expressions import Expression
+from gatemap.syntax.integers import Integer, decided, digits_of, is_runtime, typed
+from gatemap.syntax.values import Invalid, Wires
+
+# Past this depth, stop guessing how long inner loops are. The count while running still holds.
+_ESTIMATED_LOOP_DEPTH = 8
+
+
+class Sizes:
+    def __init__(self) -> None:
+        # The size of each gate that the file defines.
+        self.of_name: dict[str, int] = {}
+        self.subroutines: dict[str, ast.Subroutine] = {}
+        self._inside: set[str] = set()
+        self._of_call: dict[object, int] = {}
+
+    def of(self, body: Sequence[ast.Statement], evaluator: Evaluator, scope: Scope, depth: int = 0) -> int:
+        return sum(self._of_one(statement, evaluator, scope, depth) for statement in body)
+
+    def _of_one(self, statement: ast.Statement, evaluator: Evaluator, scope: Scope, depth: int) -> int:
+        match statement:
+            case ast.For():
+                return self._of_loop(statement, evaluator, scope, depth)
+            case ast.If():
+                return self._of_branches(statement, evaluator, scope, depth)
+            case ast.Switch():
+                bodies = [statement.default, *(body for _, body in statement.cases)]
+                return max(self.of(body, evaluator, scope, depth) for body in bodies)
+            case ast.Block() | ast.While():
+                return self.of(statement.body, evaluator, scope, depth)
+            case ast.Call() if statement.name in self.subroutines:
+                return self._of_subroutine(statement.name, statement.parameters or [], evaluator, scope, depth)
+            case ast.Call() | ast.Directive():
+                return self._width(statement.operands, evaluator, scope) * self.of_name.get(statement.name, 1)
+            case ast.Measurement():
+                return self._width([statement.qubits], evaluator, scope)
+            case ast.Assignment(value=value) | ast.Declaration(value=Expression() as value):
+                return 1 + sum(self._of_subroutine(name, [], evaluator, scope, depth) for name in self.called_in(value))
+        return 1
+
+    def called_in(self, expression: Expression) -> list[str]:
+        return [term.detail for term in expression.terms if term.action == "call" and term.detail in self.subroutines]
+
+    def _known(self, expression: Expression, evaluator: Evaluator, scope: Scope) -> Any:
+        """The value, or None if it cannot be had without running something."""
+        try:
+            return None if self.called_in(expression) else evaluator.quietly().value(expression, scope)
+        except GatemapError:
+            return None
+
+    def _width(self, operands: list[Expression], evaluator: Evaluator, scope: Scope) -> int:
+        several = (item for item in operands if len(item.terms) == 1 or item.terms[-2].action in ("range", "set"))
+        values = (self._known(item, evaluator, scope) for item in several)
+        return max([1, *(len(wires.numbers) for wires in values if isinstance(wires, Wires))])
+
+    def _of_branches(self, branch: ast.If, evaluator: Evaluator, scope: Scope, depth: int) -> int:
+        sizes = [self.of(part, evaluator, scope, depth) for part in (branch.then, branch.otherwise)]
+        holds = self._known(branch.condition, evaluator, scope) if max(sizes) > 1000 else None
+        return sizes[not holds] if isinstance(holds, bool) else max(sizes)
+
+    def _of_subroutine(self, name: str, given: list[Expression], evaluator: Evaluator, scope: Scope, depth: int) -> int:
+        if name in self._inside:
+            return 1
+        subroutine = self.subroutines[name]
+        values = [self._known(expression, evaluator, scope) for expression in given]
+        key = (name, *(len(v.numbers) if isinstance(v, Wires) else v if type(v) is int else None for v in values))
+        if key not in self._of_call:
+            names = [argument.name for argument in subroutine.arguments]
+            inner = {known: value for known, value in scope.items() if known not in names}
+            inner |= {known: value for known, value in zip(names, values, strict=False) if value is not None}
+            self._inside.add(name)
+            self._of_call[key] = 1 + self.of(subroutine.body, evaluator, inner, depth)
+            self._inside.remove(name)
+        return self._of_call[key]
+
+    def _of_loop(self, loop: ast.For, evaluator: Evaluator, scope: Scope, depth: int) -> int:
+        listed = self._known(loop.values, evaluator, scope)
+        if isinstance(listed, slice) and None not in (listed.start, listed.stop):
+            count, ends = max((listed.stop - listed.start) // listed.step + 1, 0), [listed.start, listed.stop]
+        elif isinstance(listed, list) and listed:
+            count, ends = len(listed), [listed[0], listed[-1]]
+        else:
+            return self.of(loop.body, evaluator, scope, _ESTIMATED_LOOP_DEPTH)
+        if _may_leave_early(loop.body):
+            count = min(count, 1)
+        ends = ends[: 2 if depth < _ESTIMATED_LOOP_DEPTH else 1]
+        sizes = [self.of(loop.body, evaluator, {**scope, loop.variable.name: end}, depth + 1) for end in ends]
+        return int(count * max(sum(sizes) // len(sizes), 1))
+
+
+def _may_leave_early(body: Sequence[ast.Statement]) -> bool:
+    for statement in body:
+        match statement:
+            case ast.Jump(keyword="break" | "return"):
+                return True
+            case ast.If() if _may_leave_early([*statement.then, *statement.otherwise]):
+                return True
+            case ast.Block() if _may_leave_early(statement.body):
+                return True
+    return False
+
+
+def loop_values(loop: ast.For, evaluator: Evaluator, scope: Scope) -> Iterator[Any]:
+    """The values of the loop's variable, in its type."""
+    values = evaluator.value(loop.values, scope)
+    variable = loop.variable
+    width = variable.size and evaluator.integer(variable.size, scope)
+    try:
+        if isinstance(values, slice) and None not in (values.start, values.stop):
+            values = inclusive(values.start, values.stop, values.step)
+        elif isinstance(register := typed(values), Integer) and register.kind == "bit":
+            values = [decided(digit) for digit in digits_of(register, register.width)]
+        elif not isinstance(values, list) or any(map(is_runtime, values)):
+            message = "a for loop needs a range with both ends, a set of numbers, or a register of bits"
+            raise Invalid(message, "write [0:3] or {0, 2}")
+        for value in values:
+            is_plain = not variable.type or (type(value) is int and variable.type == "int" and width is None)
+            yield value if is_plain else cast(variable.type, width, value, implicit=True)
+    except Invalid as problem:
+        raise evaluator.error(loop.values, "expression", *problem.args) from None

@@ -1,0 +1,49 @@
+"""What to propose for a gate name that is unknown. A near name is often another gate, so spelling is not enough."""
+
+import re
+from collections.abc import Iterable
+
+from gatemap.diagnostics import nearest, quote
+from gatemap.gates.matrices import equivalent
+from gatemap.gates.naming import Meaning, meaning_of
+from gatemap.gates.table import NAMES
+
+_SAMPLE = (0.7, 0.4, 2.3, -0.9)
+# No other gate is one slip away from these.
+_UNMISTAKABLE = ("measure", "barrier", "reset", "prep", "unitary", "qubit", "toffoli", "fredkin", "hadamard")
+
+
+def _meaning(name: str) -> Meaning | None:
+    known = NAMES.get(name) or NAMES.get(name.lower())
+    return meaning_of(name[:60]) or (Meaning("unitary", *known) if known else None)
+
+
+def _same(a: Meaning, b: Meaning) -> bool:
+    if (a.kind, a.controls, a.width, a.parameters, a.takes_k) != (b.kind, b.controls, b.width, b.parameters, b.takes_k):
+        return False
+    first, second = (m.operator(_SAMPLE[: m.parameters]).with_controls(min(m.controls, 1)) for m in (a, b))
+    return equivalent(first.full_matrix, second.full_matrix)
+
+
+def suggest_gate(name: str, choices: Iterable[str], otherwise: str) -> str:
+    """A hint that names the choice with the same meaning, or else one that the name is a mere slip for."""
+    meaning, choices = _meaning(name), [choice for choice in choices if choice != name]
+    choices.sort(key=lambda choice: choice.lower() != name.lower())
+    if meaning:
+        # cphase is a CZ in one language and has an angle in another.
+        same = (c for c in choices if c.lower() != "cphase" and (other := _meaning(c)) and _same(meaning, other))
+        guess = next(same, None)
+    else:
+        letters = sorted(name.lower().replace("_", ""))
+        reordered = (c for c in choices if sorted(c.lower().replace("_", "")) == letters)
+        guess = next((c for c in reordered if c.lower() == name.lower() or len(letters) > 3), None)
+        words = (c for c in choices if c.lower() in _UNMISTAKABLE or (len(c) > 4 and not _meaning(c)))
+        guess = guess or nearest(name, [word for word in words if _is_same_kind(name, word)], cutoff=0.8)
+    return f"did you mean {quote(guess)}?" if guess else otherwise
+
+
+def _is_same_kind(name: str, word: str) -> bool:
+    """Another number, or a prefix or suffix such as `c` or `dg`, makes another gate."""
+    name, word = name.lower(), word.lower()
+    has_affix = word in name or (name in word and len(word) - len(name) > 1) or word.endswith(name)
+    return re.findall(r"\d+", name) == re.findall(r"\d+", word) and (not has_affix or word in _UNMISTAKABLE[:6])

@@ -1,0 +1,304 @@
+"""What OpenQASM 3's operators and casts do to values with types. cQASM's logic on bits is a part of it.
+
+Arithmetic is done in the wider type, and wraps around. A number without a width takes the type of the other operand
+if it fits that, and otherwise the result is exact.
+"""
+
+import math
+import operator
+import struct
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from gatemap.circuit import ALWAYS, NEVER, Condition
+from gatemap.syntax.integers import (
+    Digits,
+    Integer,
+    by_cases,
+    decided,
+    digits_of,
+    from_digits,
+    from_number,
+    is_runtime,
+    plain,
+    require_closed,
+    typed,
+)
+from gatemap.syntax.values import WIDEST_RESULT, Invalid, Wires, on_numbers, quotient
+
+# Takes a code, a message and a hint.
+Warn = Callable[[str, str, str], None]
+
+_LOGIC = {"&&": operator.and_, "||": operator.or_, "^^": operator.xor}
+_BITWISE = {"&": operator.and_, "|": operator.or_, "^": operator.xor}
+_COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
+_MACHINE_WIDTH = 64
+
+
+def as_condition(value: Any) -> Condition:
+    """When the value is not zero."""
+    value = typed(value)
+    if isinstance(value, Condition):
+        return value
+    require_closed(value)
+    if is_runtime(value):
+        return ~_equal(digits_of(value), ())
+    if not isinstance(plain(value), int | float):
+        raise Invalid("this is not true or false", "test a bit, or compare two values")
+    return ALWAYS if plain(value) else NEVER
+
+
+def unary(sign: str, value: Any, warn: Warn) -> Any:
+    value = typed(value)
+    if sign == "!" or (sign == "~" and isinstance(value, bool | Condition)):
+        return decided(~as_condition(value))
+    if sign == "+":
+        return value
+    if sign == "-":
+        zero = Integer(value.kind, value.width, 0) if _is_angle(value) else 0
+        return -value if isinstance(value, int | float | complex) else binary("-", zero, value, warn)
+    kind, width = _type_of(value) if _is_sized(value) else ("open", None)
+    return from_digits(kind, width, [~digit for digit in digits_of(value, width)])
+
+
+def binary(sign: str, a: Any, b: Any, warn: Warn) -> Any:
+    if sign == "++":
+        return _joined(a, b)
+    if sign in ("==", "!=") and isinstance(a, Wires) and a.kind == "bit" and type(b) is int:
+        same = Condition.equals(a.numbers, b)
+        return same if sign == "==" else ~same
+    a, b = typed(a), typed(b)
+    if sign in _LOGIC or (sign in _BITWISE and _is_one_bit(a) and _is_one_bit(b)):
+        return decided((_LOGIC | _BITWISE)[sign](as_condition(a), as_condition(b)))
+    if sign in ("<<", ">>"):
+        return _shifted(sign, a, b)
+    if _is_angle(a) or _is_angle(b):
+        return _on_angles(sign, a, b, warn)
+    if isinstance(a, float) or isinstance(b, float):
+        return by_cases(lambda x, y: on_numbers(sign, plain(x), plain(y), True, True), a, b)
+    kind, width = _common_type(a, b, warn)
+    if width is not None:
+        a, b = (cast(kind, width, x, implicit=True) if _is_open(x) else x for x in (a, b))
+    if sign in _COMPARISONS:
+        return _compared(sign, a, b)
+    if sign in _BITWISE:
+        count = width or max(len(digits_of(a)), len(digits_of(b)))
+        digits = map(_BITWISE[sign], digits_of(a, count), digits_of(b, count))
+        return from_digits(kind, width, [digit.simplified() for digit in digits])
+    is_known = not (is_runtime(a) or is_runtime(b))
+    return by_cases(lambda x, y: _arithmetic(sign, x, y, kind, width, warn if is_known else None), a, b)
+
+
+def _joined(a: Any, b: Any) -> Wires:
+    if not (isinstance(a, Wires) and isinstance(b, Wires) and a.kind == b.kind):
+        raise Invalid("++ joins registers of one kind", "give two registers")
+    if not set(a.numbers).isdisjoint(b.numbers):
+        raise Invalid("the two sides of ++ overlap", "join different registers")
+    return Wires(a.kind, [*a.numbers, *b.numbers])
+
+
+def _is_one_bit(value: Any) -> bool:
+    return isinstance(value, Condition) or (isinstance(value, int) and value in (0, 1))
+
+
+def _is_sized(value: Any) -> bool:
+    return isinstance(value, Integer) and value.width is not None
+
+
+def _is_angle(value: Any) -> bool:
+    return isinstance(value, Integer) and value.kind == "angle"
+
+
+def _is_open(value: Any) -> bool:
+    return isinstance(value, Integer) and value.kind == "open"
+
+
+def _type_of(value: Any) -> tuple[str, int | None]:
+    return (value.kind, value.width) if isinstance(value, Integer) else ("int", None)
+
+
+def _number_in(value: Any) -> Any:
+    return value.value if isinstance(value, Integer) else value
+
+
+def _common_type(a: Any, b: Any, warn: Warn) -> tuple[str, int | None]:
+    if _is_sized(a) and _is_sized(b):
+        # As in C: the wider type, and of two as wide, the unsigned one.
+        return _type_of(max(a, b, key=lambda x: (x.width, ("bit", "int", "uint").index(x.kind))))
+    sized, other = (a, b) if _is_sized(a) else (b, a)
+    if not _is_sized(sized):
+        return ("open" if _is_open(a) or _is_open(b) else "int"), None
+    if _is_open(other) or isinstance(other, Condition):
+        return _type_of(sized)
+    if isinstance(other, int):
+        if _number_in(from_number(sized.kind, sized.width, other)) == other:
+            return _type_of(sized)
+        message = f"{other} does not fit the other operand's type, {sized.kind}[{sized.width}], so neither is cut to it"
+        warn("does-not-fit", message, "cast one of them")
+    return "int", None
+
+
+def _arithmetic(sign: str, a: Any, b: Any, kind: str, width: int | None, warn: Warn | None) -> Any:
+    if sign not in ("+", "-", "*"):
+        require_closed(a)
+        require_closed(b)
+    x, y = _number_in(a), _number_in(b)
+    exact = quotient(x, y) if sign == "/" else on_numbers(sign, x, y, True, True)
+    if not isinstance(exact, int):
+        return exact
+    result = from_number(kind, width, exact)
+    if warn and sign == "/" and x % y:
+        warn("integer-division", *integer_division(x, y, "OpenQASM 3"))
+    if warn and _number_in(result) != exact:
+        message = f"{exact} does not fit {kind}[{width}], and wraps around to {_number_in(result)}"
+        warn("overflow", message, "if that is not meant, cast an operand to a wider type")
+    return result
+
+
+def integer_division(a: int, b: int, language: str) -> tuple[str, str]:
+    """The message and the hint for a division that leaves a remainder."""
+    message = f"{a}/{b} is {quotient(a, b)} in {language}, which divides integers without a remainder"
+    return message, "for a fraction, give one of them a decimal point"
+
+
+def _on_angles(sign: str, a: Any, b: Any, warn: Warn) -> Any:
+    """The steps of an angle count like an unsigned integer of its width."""
+    width = max(x.width for x in (a, b) if _is_angle(x))
+    if sign in ("+", "-", *_COMPARISONS, *_BITWISE) or (sign == "/" and _is_angle(a) and _is_angle(b)):
+        a, b = (cast("angle", width, x) for x in (a, b))
+    elif (sign not in ("*", "/")) or any(isinstance(x, float) for x in (a, b)) or _is_angle(a) == _is_angle(b):
+        return by_cases(lambda x, y: on_numbers(sign, plain(x), plain(y), True, True), a, b)
+    elif sign == "/" and not _is_angle(a):
+        raise Invalid("an integer cannot be divided by an angle", "cast the angle to float")
+    elif sign == "/" and not is_runtime(b) and plain(b) < 0:
+        raise Invalid("an angle is divided by unsigned integers only", "negate it after dividing")
+    kind = "uint" if sign == "/" and _is_angle(b) else "angle"
+    steps = (x._replace(kind="uint") if _is_angle(x) else x for x in (a, b))
+    result = binary(sign, *steps, warn=lambda *_: None)  # type: ignore[misc]
+    return result if sign in _COMPARISONS else from_digits(kind, width, digits_of(result, width))
+
+
+def _shifted(sign: str, value: Any, distance: Any) -> Any:
+    if is_runtime(distance):
+        return by_cases(lambda x, y: _shifted(sign, x, y), value, distance)
+    places = plain(distance)
+    if not isinstance(places, int) or places < 0:
+        raise Invalid("a shift is by a whole number of places, 0 or more", "correct the distance")
+    kind, width = _type_of(value)
+    digits = digits_of(value)
+    if sign == ">>":
+        require_closed(value)
+        digits = digits[min(places, len(digits) - 1) :]
+    elif width is None and len(digits) + places > WIDEST_RESULT:
+        raise OverflowError
+    else:
+        kind, digits = kind if width else "open", (NEVER,) * min(places, width or places) + digits
+    return from_digits(kind, width, digits_of(Integer("int", None, digits), width))
+
+
+def _compared(sign: str, a: Any, b: Any) -> Condition | bool:
+    require_closed(a)
+    require_closed(b)
+    if not (is_runtime(a) or is_runtime(b)):
+        return bool(on_numbers(sign, _number_in(a), _number_in(b), True, True))
+    x, y = digits_of(a), digits_of(b)
+    if sign in (">", "<="):
+        x, y = y, x
+    holds = _equal(x, y) if sign in ("==", "!=") else _less(x, y)
+    return decided((holds if sign in ("==", "<", ">") else ~holds).simplified())
+
+
+def _aligned(a: Digits, b: Digits) -> list[tuple[Condition, Condition]]:
+    count = max(len(a), len(b))
+    padded = (digits + (digits[-1:] or (NEVER,)) * (count - len(digits)) for digits in (a, b))
+    return list(zip(*padded, strict=True))
+
+
+def _equal(a: Digits, b: Digits) -> Condition:
+    result = ALWAYS
+    for x, y in _aligned(a, b):
+        result &= ~(x ^ y)
+    return result
+
+
+def _less(a: Digits, b: Digits) -> Condition:
+    *places, (a_negative, b_negative) = _aligned(a, b)
+    result, tied = a_negative & ~b_negative, ~(a_negative ^ b_negative)
+    for x, y in reversed(places):
+        result = Condition(result.cases + (tied & ~x & y).cases)
+        tied &= ~(x ^ y)
+    return result
+
+
+def cast(kind: str, width: int | None, value: Any, implicit: bool = False) -> Any:
+    """The conversion to a classical type. It is `implicit` in an assignment."""
+    value = typed(value)
+    if width is not None and not 1 <= width <= WIDEST_RESULT * 32:
+        raise Invalid(f"a type cannot be {width} bits wide", "give a width from 1 to 100,000")
+    if not (implicit and width):
+        require_closed(value)
+    if not (is_runtime(value) or isinstance(value, Integer | int | float)):
+        raise Invalid(f"this cannot be converted to {kind}", "give a number")
+    if kind == "bool":
+        return decided(as_condition(value))
+    if kind == "float":
+        return _as_float(width, value)
+    if kind == "angle":
+        return _as_angle(width or _MACHINE_WIDTH, value)
+    if _is_angle(value) and (kind, width) != ("bit", value.width):
+        raise Invalid(f"an angle cannot be converted to {kind}", f"cast it to bit[{value.width}] or float first")
+    if isinstance(value, float):
+        value = int(value)
+    if kind == "bit" and width is None:
+        return decided(digits_of(value, 1)[0])
+    if width is None:
+        is_wrapped = kind == "uint" and digits_of(value)[-1] != NEVER
+        value = cast(kind, _MACHINE_WIDTH, value) if is_wrapped else value
+        kind = "int"
+    if is_runtime(value):
+        return from_digits(kind, width, digits_of(value, width))
+    return from_number(kind, width, int(_number_in(value)))
+
+
+def _as_float(width: int | None, value: Any) -> float:
+    if is_runtime(value):
+        raise Invalid("measured bits cannot become a real number", "use an if or a switch for each value")
+    if width is None or width >= 64:
+        return float(plain(value))
+    form = "e" if width <= 16 else "f"
+    return float(struct.unpack(form, struct.pack(form, plain(value)))[0])
+
+
+def _as_angle(width: int, value: Any) -> Integer | int:
+    if isinstance(value, int | float):
+        return from_number("angle", width, round(Fraction(value) / Fraction(math.tau) * (1 << width)))
+    if _is_angle(value):
+        # Digits come and go at the low end.
+        digits = (NEVER,) * width + digits_of(value, value.width)
+        return from_digits("angle", width, digits[-width:])
+    if _type_of(value) != ("bit", width):
+        raise Invalid(
+            f"only a real number, an angle or a bit[{width}] can be converted to angle[{width}]", "cast it first"
+        )
+    return from_digits("angle", width, digits_of(value, width))
+
+
+def popcount(value: Any) -> Any:
+    def count(known: Any) -> int:
+        if not _is_sized(known) and plain(known) < 0:
+            raise Invalid("a negative number without a width has endless ones", "cast it to a type with a width")
+        return digits_of(known, _type_of(known)[1]).count(ALWAYS)
+
+    return by_cases(count, value)
+
+
+def rotated(direction: int, value: Any, distance: Any) -> Any:
+    """`direction` is 1 for left, and -1 for right."""
+    value = typed(value)
+    if is_runtime(distance):
+        return by_cases(lambda x, y: rotated(direction, x, y), value, distance)
+    if not _is_sized(value) or not isinstance(plain(distance), int):
+        raise Invalid("this rotates a value with a width by a whole number", "cast it, as in uint[8](5)")
+    digits, cut = digits_of(value, value.width), -direction * plain(distance) % value.width
+    return from_digits(value.kind, value.width, digits[cut:] + digits[:cut])

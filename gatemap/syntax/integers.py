@@ -1,0 +1,175 @@
+"""Classical values with a type and a width, whether they are known or depend on measured bits.
+
+A value is a Python number, a `Condition` (a bool that depends on bits), an `Integer`, or the `Wires` of a register.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from gatemap import limits
+from gatemap.circuit import ALWAYS, NEVER, Condition, set_bits
+from gatemap.diagnostics import error
+from gatemap.syntax.values import Invalid, Wires
+
+# For each binary digit, least significant first, when it is 1.
+Digits = tuple[Condition, ...]
+
+
+class Integer(NamedTuple):
+    """A `bit[n]`, `uint[n]`, `int[n]` or `angle[n]`. An angle counts steps of 2π/2^n.
+
+    Without a width it is an `int` that depends on bits, with a sign digit, or else it is `open`: the result of `~` or
+    `<<` on a number without a width, which takes the width of whatever it meets.
+    """
+
+    kind: str
+    width: int | None
+    value: int | Digits
+
+    @property
+    def is_signed(self) -> bool:
+        return self.kind in ("int", "open")
+
+
+def is_runtime(value: Any) -> bool:
+    """Whether the value is known only during the run."""
+    if isinstance(value, Integer):
+        return not isinstance(value.value, int)
+    return isinstance(value, Wires | Condition)
+
+
+def typed(value: Any) -> Any:
+    """The value of a register, and any other value as it is."""
+    if not isinstance(value, Wires):
+        return value
+    if value.kind != "bit":
+        raise Invalid("a qubit has no classical value", "measure it into a bit, and use that")
+    digits = tuple(Condition.equals([bit], 1) for bit in value.numbers)
+    return digits[0] if value.single else Integer("bit", len(digits), digits)
+
+
+def plain(value: Any) -> Any:
+    """A known `Integer` as a Python number, in radians if it is an angle, and any other value as it is."""
+    if not isinstance(value, Integer) or not isinstance(value.value, int):
+        return value
+    if value.kind == "angle":
+        return float(Fraction(math.tau) * value.value / (1 << (value.width or 0)))
+    require_closed(value)
+    return value.value
+
+
+def require_closed(value: Any) -> None:
+    """The leading ones of `~5` never end, so it has no value until it has a width."""
+    if isinstance(value, Integer) and value.kind == "open" and (is_runtime(value) or digits_of(value)[-1] == ALWAYS):
+        raise Invalid("this takes ~ or << of a number that has no width", "give the number one, as in uint[8](5)")
+
+
+def decided(condition: Condition) -> Condition | bool:
+    return True if condition == ALWAYS else False if condition == NEVER else condition
+
+
+def digits_of(value: Any, count: int | None = None) -> Digits:
+    """The first `count` digits, or else all that it takes, ending in a sign digit."""
+    value = typed(value)
+    if isinstance(value, Condition):
+        digits, sign = (value,), NEVER
+    elif isinstance(value, Integer) and not isinstance(value.value, int):
+        digits, sign = value.value, value.value[-1] if value.is_signed else NEVER  # type: ignore[assignment]
+    elif isinstance(number := value.value if isinstance(value, Integer) else value, int):
+        places = range(number.bit_length() + 1 if count is None else count)
+        return tuple(ALWAYS if number >> place & 1 else NEVER for place in places)
+    else:
+        raise Invalid("measured bits combine only with whole numbers", "test the bits with if, for each value")
+    return (*digits, sign) if count is None else (*digits[:count], *(sign,) * (count - len(digits)))
+
+
+def from_number(kind: str, width: int | None, number: int) -> Integer | int:
+    """The number, wrapped around to fit the type."""
+    if width is None:
+        return Integer(kind, None, number) if kind == "open" else number
+    offset = 1 << width - 1 if kind == "int" else 0
+    return Integer(kind, width, (number + offset) % (1 << width) - offset)
+
+
+def from_digits(kind: str, width: int | None, digits: Sequence[Condition]) -> Integer | int:
+    """Without a width, the last digit is the sign."""
+    if any(digit not in (ALWAYS, NEVER) for digit in digits):
+        while width is None and len(digits) > 1 and digits[-1] == digits[-2]:
+            digits = digits[:-1]
+        return Integer(kind, width, tuple(digits))
+    number = sum(1 << place for place, digit in enumerate(digits) if digit == ALWAYS)
+    return from_number(kind, width, number - (1 << len(digits) if digits and digits[-1] == ALWAYS else 0))
+
+
+def bits_read(value: Any) -> int:
+    """The mask of the circuit's bits on which the value depends."""
+    mask = 0
+    for digit in digits_of(value) if is_runtime(value) else ():
+        for case_mask, _ in digit.cases:
+            mask |= case_mask
+    return mask
+
+
+def with_bit_moved(value: Any, old: int, new: int) -> Any:
+    """The value, reading another bit of the circuit in place of one."""
+
+    def moved(mask: int) -> int:
+        return mask ^ (1 << old | 1 << new) if mask >> old & 1 else mask
+
+    def rewritten(digit: Condition) -> Condition:
+        return Condition(tuple((moved(mask), moved(ones)) for mask, ones in digit.cases))
+
+    if isinstance(value, Integer) and not isinstance(value.value, int):
+        return value._replace(value=tuple(map(rewritten, value.value)))
+    return rewritten(value) if isinstance(value, Condition) else value
+
+
+def _given(value: Any, bits: int) -> Any:
+    """The value when the circuit's bits are these."""
+    if isinstance(value, Condition):
+        return value.holds(bits)
+    if isinstance(value, Integer) and not isinstance(value.value, int):
+        return from_digits(value.kind, value.width, [ALWAYS if digit.holds(bits) else NEVER for digit in value.value])
+    return value
+
+
+def by_cases(function: Callable[..., Any], *arguments: Any) -> Any:
+    """A function of known values, applied to any. It is worked out for every value of the bits that they read."""
+    arguments = tuple(map(typed, arguments))
+    mask = 0
+    for argument in arguments:
+        mask |= bits_read(argument)
+    bits = set_bits(mask)
+    if 1 << len(bits) > limits.CONDITION_TERMS.value:
+        raise error(*limits.CONDITION_TERMS.complaint(f"this calculation on {len(bits)} measured bits"))
+    assignments = [0]
+    for bit in bits:
+        assignments += [known | 1 << bit for known in assignments]
+    results = [function(*(_given(argument, known) for argument in arguments)) for known in assignments]
+    first = results[0]
+    if not bits:
+        return first
+    if all(isinstance(result, bool) for result in results):
+        return decided(Condition.from_table(bits, results))
+    kind, width = (first.kind, first.width) if isinstance(first, Integer) else ("int", None)
+    count = width or max(len(digits_of(result)) for result in results)
+    columns = zip(*(digits_of(result, count) for result in results), strict=True)
+    return from_digits(kind, width, [Condition.from_table(bits, [d == ALWAYS for d in column]) for column in columns])
+
+
+def either(condition: Condition, then: Any, otherwise: Any) -> Any:
+    """One of two values of the same type."""
+    if then is otherwise or then == otherwise:
+        return then
+    opposite = ~condition
+
+    def chosen(a: Condition, b: Condition) -> Condition:
+        return a if a == b else Condition((condition & a).cases + (opposite & b).cases).simplified()
+
+    if isinstance(then, bool | Condition):
+        return decided(chosen(digits_of(then)[0], digits_of(otherwise)[0]))
+    kind, width = (then.kind, then.width) if isinstance(then, Integer) else ("int", None)
+    count = width or max(len(digits_of(then)), len(digits_of(otherwise)))
+    return from_digits(kind, width, list(map(chosen, digits_of(then, count), digits_of(otherwise, count))))

@@ -4,10 +4,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import mapping, speed
+from benchmarks import exporters, mapping, speed
 
 JOBS = (speed.check, speed.convert, speed.scale, speed.simulate, speed.pipeline, speed.memory)
-BENCHMARKS = {job.__name__: job for job in JOBS} | {"mapping": mapping.main}
+BENCHMARKS = {job.__name__: job for job in JOBS} | {"mapping": mapping.main, "exporters": exporters.main}
 
 with tempfile.TemporaryDirectory() as folder:
     for name in sys.argv[1:] or BENCHMARKS:

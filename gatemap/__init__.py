@@ -10,6 +10,7 @@ from gatemap.version import __version__
 
 if TYPE_CHECKING:
     from gatemap.api.circuits import load_circuit, parse_circuit, write_circuit
+    from gatemap.api.mapping import map_circuit
     from gatemap.api.running import RunResult, run
     from gatemap.api.verifying import verify
     from gatemap.check.linter import assert_valid, check_files
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from gatemap.gatefile.entry import MatrixGate, NamedGate
     from gatemap.gatefile.gatefile import GateFile
     from gatemap.gatefile.load import load_gates, parse_gates
-    from gatemap.mapper.mapping import MappedCircuit, map_circuit
+    from gatemap.mapper.report.mapped_circuit import MappedCircuit
     from gatemap.platform.derive import derive_gates
     from gatemap.platform.load import load_platform
     from gatemap.platform.model import Platform
@@ -37,7 +38,8 @@ _HOMES = {
     "gatefile.entry": "MatrixGate NamedGate",
     "gatefile.gatefile": "GateFile",
     "gatefile.load": "load_gates parse_gates",
-    "mapper.mapping": "MappedCircuit map_circuit",
+    "api.mapping": "map_circuit",
+    "mapper.report.mapped_circuit": "MappedCircuit",
     "platform.derive": "derive_gates",
     "platform.load": "load_platform",
     "platform.model": "Platform",

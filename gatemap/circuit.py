@@ -206,13 +206,6 @@ class Register(NamedTuple):
 RESET_OUTCOME = "reset_outcome"
 
 
-class Wire(NamedTuple):
-    """How qasm2circ shows a wire: the TeX of its first state, and whether it starts classical."""
-
-    state: str | None
-    classical: bool
-
-
 @dataclass
 class Circuit:
     """Instructions on qubits and bits, each numbered across their registers in order."""
@@ -226,9 +219,6 @@ class Circuit:
     diagnostics: list[Diagnostic] = field(default_factory=list)
     # Whether the qubit numbers are those of a device.
     physical: bool = False
-    # From qasm2circ: its wires, and the TeX for each label.
-    wires: list[Wire] = field(default_factory=list)
-    symbols: dict[str, str] = field(default_factory=dict)
 
     @property
     def qubit_count(self) -> int:

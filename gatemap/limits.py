@@ -9,6 +9,9 @@ from gatemap.diagnostics import error
 # Our recursive readers use a few Python frames for each level of nesting.
 _FRAMES_PER_LEVEL = 12
 
+# How many results a cache keeps, where the input may be a stream without end.
+CACHE_SIZE = 4096
+
 
 class Limit(NamedTuple):
     variable: str

@@ -47,7 +47,7 @@ def run(
     qubits = result_qubits(circuit)
     diagnostics: list[Diagnostic] = []
     if platform is not None:
-        from gatemap.mapper.mapping import map_circuit
+        from gatemap.api.mapping import map_circuit
 
         # Mapping by the names, as OpenQL and the hardware go by them, is what lets a wrong entry show.
         mapped = map_circuit(circuit, platform, gates, seed=seed, effort=effort, mismatches="name", progress=progress)

@@ -8,6 +8,7 @@ from gatemap.api.conformance import first_misfit
 from gatemap.circuit import RESET_OUTCOME, Circuit, Measure, Prep, action_of, element_names, spans
 from gatemap.diagnostics import error, plural
 from gatemap.formats.cqasm.hazards import bits_without_result
+from gatemap.formats.qasm2circ.notation import notation_of
 from gatemap.gatefile.gatefile import GateFile
 from gatemap.platform.model import Platform
 from gatemap.sim.equivalence import BitPair, Comparison, Undecidable, Verdict
@@ -82,7 +83,7 @@ def _bit_numbers(circuit: Circuit) -> dict[str, int]:
     """Each bit by every name that a report or a comment may give it."""
     numbers = {name: bit for bit, name in enumerate(element_names(circuit.bit_registers))}
     numbers |= {name.removesuffix("[0]"): bit for name, bit in numbers.items()}
-    if circuit.wires:
+    if notation_of(circuit).wires:
         numbers |= {register.name: bit for bit, register in enumerate(circuit.qubit_registers)}
     return numbers
 

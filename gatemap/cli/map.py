@@ -56,7 +56,7 @@ def command(
       gatemap map examples/adder.qasm --platform surface7 --report report.json
     """
     from gatemap.api.circuits import write_circuit
-    from gatemap.mapper.mapping import map_circuit
+    from gatemap.api.mapping import map_circuit
     from gatemap.platform.load import load_platform
 
     refuse_to_overwrite([output, report, draw], [circuit, gates, platform], force)

@@ -1,4 +1,4 @@
-"""`dqcsopopenql-mapper`: maps a gate stream onto a platform, block by block."""
+"""`dqcsopopenql-mapper`: maps a gate stream onto a platform, batch by batch."""
 
 from collections.abc import Sequence
 
@@ -10,9 +10,9 @@ from gatemap.dqcsim.settings import INTERFACE, read_settings
 from gatemap.dqcsim.stream import Marker, Queue, Slots
 from gatemap.gatefile.load import load_gates
 from gatemap.gates.operator import standard
-from gatemap.mapper.mapping import prepare_target
-from gatemap.mapper.measures import Tally
-from gatemap.mapper.pipeline import Mapper
+from gatemap.mapper.batches import Mapper
+from gatemap.mapper.device.preparation import prepare_target
+from gatemap.mapper.report.tally import Tally
 from gatemap.mapper.routing.openql_router import OpenQLRouter
 from gatemap.platform.load import load_platform
 
@@ -32,7 +32,7 @@ class MapOperator(Plugin):
         self.foreign = OpenQLRouter(settings.router_options) if settings.router == "openql" else None
         self.mapper = Mapper(target, settings.effort, self.api.plugin_random_u64(self.state), foreign=self.foreign)
         self.slots = Slots(platform.qubit_count)
-        self.queue = Queue(target.gates, self.slots, names_single_gates=not self.mapper.lowering.is_continuous)
+        self.queue = Queue(target.gates, self.slots, names_single_gates=not target.is_continuous)
         self.tally, self.swaps = Tally(platform), 0
         self.references = self.allocate_downstream(platform.qubit_count)
         self.synchronize()
@@ -120,19 +120,19 @@ class MapOperator(Plugin):
         if circuit.qubit_count:
             is_free = self.settings.free_placement and not self.tally.gates
             try:
-                block = self.mapper.map_block(circuit, circuit.qubit_count, None if is_free else self.slots.layout)
+                batch = self.mapper.map_batch(circuit, circuit.qubit_count, None if is_free else self.slots.layout)
             except GatemapError as problem:
                 found = problem.diagnostics[0]
                 raise error(found.code, f"gate {found.line} of the stream: {found.message}", found.hint) from None
-            instructions, self.slots.layout = block.draft.instructions, block.draft.homes
-            self.tell(block.diagnostics)
-            self.swaps += block.routed.swaps
+            instructions, self.slots.layout = batch.draft.instructions, batch.draft.final_layout
+            self.tell(batch.diagnostics)
+            self.swaps += batch.draft.routed.swaps
             self.tally.add(instructions)
         return _Delivery(self, measured).send(instructions, markers)
 
 
 class _Delivery:
-    """One mapped block on its way downstream."""
+    """One mapped batch on its way downstream."""
 
     def __init__(self, operator: MapOperator, measured: int) -> None:
         self.operator = operator

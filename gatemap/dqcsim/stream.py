@@ -1,6 +1,7 @@
 """The map operator's queue: DQCsim's gates on the way in, as instructions on program qubits."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +16,6 @@ from gatemap.gates.matrices import EXACT, distance, equivalent, multiply_out, ne
 from gatemap.gates.naming import Kind
 from gatemap.gates.operator import Operator, Step
 from gatemap.gates.recognition import canonical
-
-_MOST_REMEMBERED = 2_000
 
 
 class Marker(NamedTuple):
@@ -62,7 +61,7 @@ class Queue:
         self._gates = gates
         self._slots = slots
         self._names_single_gates = names_single_gates
-        self._known: dict[tuple[str, int, bytes], Step] = {}
+        self._identify = lru_cache(limits.CACHE_SIZE)(self._find_operator)
         self._instructions: list[Instruction] = []
         self._markers: list[Marker] = []
         self._bit_count = 0
@@ -91,7 +90,7 @@ class Queue:
             passenger = Gate(Operator(label=gate.name, targets=len(qubits)), qubits, line)
             self._instructions += [Conditional(ALWAYS, passenger)] if qubits else []
         else:
-            operator, order = self._operator(gate)
+            operator, order = self._identify(gate.kind, len(gate.controls), gate.matrix)
             if gate.kind == "unitary":
                 self._instructions.append(Gate(operator, pick(qubits, order), line))
             elif gate.kind == "prep":
@@ -105,34 +104,26 @@ class Queue:
     def take(self) -> tuple[Circuit, list[Marker]]:
         everything = tuple(range(len(self._slots.layout)))
         instructions = [Barrier(everything, i.line) if type(i) is Barrier else i for i in self._instructions]
-        block = (
+        batch = (
             Circuit([Register("q", len(everything))], [Register("b", self._bit_count)], instructions),
             self._markers,
         )
         self._instructions, self._markers, self._bit_count = [], [], 0
-        return block
+        return batch
 
-    def _operator(self, gate: StreamGate) -> Step:
-        key = (gate.kind, len(gate.controls), gate.matrix)
-        if key not in self._known:
-            if len(self._known) > _MOST_REMEMBERED:
-                self._known.clear()
-            self._known[key] = self._identify(gate)
-        return self._known[key]
-
-    def _identify(self, gate: StreamGate) -> Step:
+    def _find_operator(self, gate_kind: str, controls: int, packed_matrix: bytes) -> Step:
         """The gate by its entry in the gate file if it has one, else by its own matrix."""
-        entries = np.frombuffer(gate.matrix, complex)
+        entries = np.frombuffer(packed_matrix, complex)
         matrix = entries.reshape(math.isqrt(len(entries)), -1)
-        controls, targets = len(gate.controls), len(matrix).bit_length() - 1
+        targets = len(matrix).bit_length() - 1
         for limit, count in ((limits.MATRIX_QUBITS, targets), (limits.CONTROLS, controls)):
             if count > 1 and count > limit.value:
                 raise error(*limit.complaint(f"gate {self.received} of the stream"))
         operands = tuple(range(controls + targets))
-        if gate.kind == "unitary" and len(operands) == 1 and not self._names_single_gates:
+        if gate_kind == "unitary" and len(operands) == 1 and not self._names_single_gates:
             # The mapper will make it from the platform's rotations anyway.
             return Operator(matrix=nearest_unitary(matrix)), operands
-        kind: Kind = "measure" if gate.kind == "measure" else "prep" if gate.kind == "prep" else "unitary"
+        kind: Kind = "measure" if gate_kind == "measure" else "prep" if gate_kind == "prep" else "unitary"
         named = self._gates.detect(MatrixGate(kind, operands[controls:], operands[:controls], matrix))
         own = Operator(None, (), controls, matrix=nearest_unitary(matrix))
         if named is not None:

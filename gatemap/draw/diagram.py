@@ -23,6 +23,7 @@ from gatemap.circuit import (
 from gatemap.diagnostics import shorten
 from gatemap.draw import labels
 from gatemap.draw.labels import Label
+from gatemap.formats.qasm2circ.notation import notation_of
 from gatemap.gates.recognition import basis_name
 
 Shape = Literal[
@@ -123,15 +124,18 @@ def lay_out(circuit: Circuit) -> Diagram:
 class _Layout:
     def __init__(self, circuit: Circuit) -> None:
         self.circuit = circuit
+        self.notation = notation_of(circuit)
         self.names: list[Label] = []
         self.lines: list[int] = []
         self.qubit_row: dict[int, int] = {}
-        self.registers = [(register, span) for register, span in spans(circuit.bit_registers) if not circuit.wires]
+        self.registers = [
+            (register, span) for register, span in spans(circuit.bit_registers) if not self.notation.wires
+        ]
         self.register_row: dict[str, int] = {}
         used = {qubit for item in circuit.instructions if not isinstance(item, Barrier) for qubit in item.qubits}
         for register, span in spans(circuit.qubit_registers):
             for qubit in (q for q in span if q in used or not circuit.physical):
-                wire = circuit.wires[qubit] if circuit.wires else None
+                wire = self.notation.wires[qubit] if self.notation.wires else None
                 index = None if register.size == 1 else qubit - span.start
                 is_classical = bool(wire and wire.classical)
                 self.qubit_row[qubit] = len(self.names)
@@ -184,7 +188,9 @@ class _Layout:
 
     def lines_after(self, mark: Mark, lines: int) -> int:
         """Only in qasm2circ does a wire turn classical, or end."""
-        return {"meter": 2, "dmeter": 2, "ket": 1, "discard": 0}.get(mark.shape, lines) if self.circuit.wires else lines
+        return (
+            {"meter": 2, "dmeter": 2, "ket": 1, "discard": 0}.get(mark.shape, lines) if self.notation.wires else lines
+        )
 
     def element(self, instruction: Instruction) -> Element:
         action = action_of(instruction)
@@ -218,9 +224,9 @@ class _Layout:
         operator = gate.operator
         controls, targets = rows[: operator.controls], rows[operator.controls :]
         name = operator.type.name if operator.type else None
-        tex = self.circuit.symbols.get(operator.label or "")
-        shape = _SHAPES_BY_LABEL.get(operator.label) if self.circuit.wires and tex is None else None
-        is_boxed = operator.label in ("c-x", "c-z") and bool(self.circuit.wires) and tex is None
+        tex = self.notation.symbols.get(operator.label or "")
+        shape = _SHAPES_BY_LABEL.get(operator.label) if self.notation.wires and tex is None else None
+        is_boxed = operator.label in ("c-x", "c-z") and bool(self.notation.wires) and tex is None
         if shape is None and not is_boxed:
             shape = _SHAPES_BY_TYPE.get((name, bool(controls)))
         if shape:
@@ -242,7 +248,7 @@ class _Layout:
             kets = {"x": labels.maths("|+⟩", r"|{+}\rangle"), "y": labels.maths("|i⟩", r"|i\rangle"), "z": _KET_ZERO}
             return [Mark("ket", row, kets.get(basis, labels.maths("|ψ⟩", r"|\psi\rangle")))]
         note = "" if basis == "z" else basis.upper()
-        if self.circuit.wires:
+        if self.notation.wires:
             return [Mark("dmeter" if action.basis.label == "dmeter" else "meter", row, labels.plain(note))]
         register, span = next(pair for pair in self.registers if action.bit in pair[1])
         index = str(action.bit - span.start) if register.size > 1 else ""

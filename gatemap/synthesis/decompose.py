@@ -44,9 +44,13 @@ def decompose(operator: Operator, rounding: float = EXACT) -> list[Step]:
 class Expander:
     """Decomposes operators until `accepts` holds, and remembers each decomposition in `rules`."""
 
-    def __init__(self, accepts: Callable[[Operator], bool] = is_elementary, rounding: float = EXACT) -> None:
+    def __init__(
+        self,
+        accepts: Callable[[Operator], bool] = is_elementary,
+        decompose: Callable[[Operator], list[Step]] = decompose,
+    ) -> None:
         self.accepts = accepts
-        self.rounding = rounding
+        self._decompose = decompose
         self.rules: dict[Operator, list[Step]] = {}
         self._shared: dict[object, Operator] = {}
         self._sizes: dict[Operator, int] = {}
@@ -57,7 +61,7 @@ class Expander:
         if operator not in self._sizes:
             if self.accepts(operator):
                 return 1
-            steps = decompose(operator, self.rounding)
+            steps = self._decompose(operator)
             self.rules[operator] = [(self._share(part), qubits) for part, qubits in steps]
             self._sizes[operator] = sum(self.size(part) for part, _ in self.rules[operator])
         return self._sizes[operator]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from gatemap.gates.matrices import ROUNDING, Matrix, euler_angles, wrap
 from gatemap.gates.operator import Operator
 from gatemap.gates.recognition import fit
 from gatemap.gates.table import TYPES
+from gatemap.limits import CACHE_SIZE
 
 _AXES = {"rx": 0, "ry": 1, "rz": 2, "p": 2}
 # Products of fixed gates to list: a few where a rotation can do the rest, else enough to meet in the middle.
@@ -80,7 +81,7 @@ class OneQubitSet:
                 self._halvings = gate
                 self._fixed += [Operator(gate.type, (float(k),), 0, gate.label) for k in range(5)]
         self._rotations = [rotation_of(gate.matrix) for gate in self._fixed]
-        self._instances: dict[tuple[int, float], Operator] = {}
+        self._rotation = lru_cache(CACHE_SIZE)(self._new_rotation)
 
     @cached_property
     def _short_words(self) -> _Words:
@@ -160,15 +161,14 @@ class OneQubitSet:
 
     def _turn(self, axis: int, angle: float) -> list[Operator]:
         angle = _tidy(angle, self._rounding)
-        if angle and (axis, angle) not in self._instances:
-            family = self._turns[axis]
-            if len(self._instances) > 5_000:
-                self._instances.clear()
-            is_round = not angle / (math.pi / 8) % 1
-            word = self._look_up(self._short_words, np.array(_about(axis, angle))) if is_round else None
-            fixed = word[0] if word and len(word) == 1 else None
-            self._instances[axis, angle] = fixed or Operator(family.type, (angle,), 0, family.label)
-        return [self._instances[axis, angle]] if angle else []
+        return [self._rotation(axis, angle)] if angle else []
+
+    def _new_rotation(self, axis: int, angle: float) -> Operator:
+        """A fixed gate if one is this very rotation, and otherwise the gate with an angle."""
+        is_round = not angle / (math.pi / 8) % 1
+        word = self._look_up(self._short_words, np.array(_about(axis, angle))) if is_round else None
+        family = self._turns[axis]
+        return word[0] if word and len(word) == 1 else Operator(family.type, (angle,), 0, family.label)
 
     def _with_rotations(self, wanted: Rows) -> Iterator[list[Operator]]:
         """Each way to put two rotations about one axis around gates that tilt that axis just enough."""

@@ -3,11 +3,12 @@
 import re
 
 from gatemap import limits
-from gatemap.circuit import Circuit, Gate, Measure, Prep, Wire
+from gatemap.circuit import Circuit, Gate, Measure, Prep
 from gatemap.diagnostics import did_you_mean, error, plural, quote
 from gatemap.formats.binding import Names
 from gatemap.formats.builder import Builder, located
 from gatemap.formats.options import ReadOptions
+from gatemap.formats.qasm2circ.notation import NotatedCircuit, Notation, Wire
 from gatemap.gates.operator import Z_BASIS, Operator, standard
 from gatemap.gates.suggestions import suggest_gate
 from gatemap.source import Source
@@ -36,7 +37,7 @@ class _Reader:
         self.names = Names(options)
         self.builder = Builder(source, options.limit)
         self.circuit = self.builder.circuit
-        self.circuit.symbols["Utwo"] = "U"
+        self.notation = Notation(symbols={"Utwo": "U"})
         self.wires: dict[str, int] = {}
         self.boxes: dict[str, Operator] = {}
 
@@ -55,7 +56,7 @@ class _Reader:
                 self.builder.reserve(0)
         if any(isinstance(instruction, Measure) for instruction in self.circuit.instructions):
             self.builder.declare("bit", "c", len(self.wires))
-        return self.circuit
+        return NotatedCircuit(**vars(self.circuit), notation=self.notation)
 
     def declare(self, text: str, classical: bool, line: int) -> None:
         name, _, state = (part.strip() for part in text.partition(","))
@@ -64,7 +65,7 @@ class _Reader:
         if name in self.wires:
             raise error("redefined", f"{quote(name)} is already declared", "choose another name")
         qubit = self.wires[name] = self.builder.declare("qubit", name, 1).numbers[0]
-        self.circuit.wires.append(Wire(state or None, classical))
+        self.notation.wires.append(Wire(state or None, classical))
         if self.for_drawing:
             return
         if state and state not in _FIRST_STATES:
@@ -88,7 +89,7 @@ class _Reader:
         if name in self.boxes:
             raise error("redefined", f"{quote(name)} is already defined", "choose another name")
         self.boxes[name] = Operator(controls=controls, label=name, targets=targets)
-        self.circuit.symbols[name] = match[4]
+        self.notation.symbols[name] = match[4]
 
     def apply(self, word: str, names: list[str], line: int) -> None:
         operator, plain = self.boxes.get(word) or _BUILT_IN.get(word.lower()), word.lower()

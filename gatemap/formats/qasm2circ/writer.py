@@ -7,6 +7,7 @@ from gatemap.circuit import Action, Barrier, Circuit, Conditional, Gate, Instruc
 from gatemap.diagnostics import Diagnostic, GatemapError
 from gatemap.formats.native import NativeCircuit, is_native, layout_remarks, other_basis, platform_name
 from gatemap.formats.options import Written
+from gatemap.formats.qasm2circ.notation import notation_of
 from gatemap.formats.qasm2circ.reader import GATE_NAMES
 from gatemap.formats.spelling import Identifiers, join_lines
 from gatemap.formats.tied_bits import Holders, describe_places, lost_results
@@ -34,9 +35,10 @@ def lacks_qasm2circ(_judge: object, action: Action) -> str | None:
 class _Writer:
     def __init__(self, circuit: Circuit) -> None:
         self.circuit = circuit
+        self.notation = notation_of(circuit)
         identifiers = Identifiers(())
         self.wires = [
-            identifiers.claim(register.name if circuit.wires else f"{register.name}{i}")
+            identifiers.claim(register.name if self.notation.wires else f"{register.name}{i}")
             for register in circuit.qubit_registers
             for i in range(register.size)
         ]
@@ -45,7 +47,7 @@ class _Writer:
         self.notes: dict[str, Diagnostic] = {}
 
     def accepts(self, operator: Operator) -> bool:
-        is_box = operator.is_opaque and (operator.label in self.circuit.symbols or operator.label == "SS")
+        is_box = operator.is_opaque and (operator.label in self.notation.symbols or operator.label == "SS")
         return is_box or is_native(self.circuit, operator) or (operator.type, operator.controls) in _SPELLINGS
 
     def refusal(self, instruction: Instruction, reason: str) -> GatemapError:
@@ -64,7 +66,7 @@ class _Writer:
             self.note("dropped", "the global phase is dropped")
         if comments:
             self.note("bits-moved", "qasm2circ has no classical registers; comments say which bit went where")
-        kinds = ["cbit" if wire.classical else "qubit" for wire in circuit.wires] or ["qubit"] * len(self.wires)
+        kinds = ["cbit" if wire.classical else "qubit" for wire in self.notation.wires] or ["qubit"] * len(self.wires)
         head = [
             *(f"# {remark}" for remark in layout_remarks(circuit)),
             *comments,
@@ -130,7 +132,7 @@ class _Writer:
             return _SPELLINGS[operator.type, operator.controls]
         if label not in ("SS", "Utwo"):
             self.boxes[label] = (
-                f"\tdefbox\t{label},{operator.width},{operator.controls},'{self.circuit.symbols[label]}'"
+                f"\tdefbox\t{label},{operator.width},{operator.controls},'{self.notation.symbols[label]}'"
             )
         return label
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -25,13 +26,10 @@ class Refuted(Exception):
 class Algebra:
     """A miss is an upper bound on a distance in operator norm, up to a global phase."""
 
-    def __init__(self) -> None:
-        self._misses: dict[object, float] = {}
-        self._axes: dict[Operator, tuple[tuple[int, float], ...]] = {}
-        self._embedded: dict[Step, Matrix] = {}
-
-    def __len__(self) -> int:
-        return len(self._misses) + len(self._axes)
+    def __init__(self, cache_size: int | None) -> None:
+        cached = lru_cache(cache_size)
+        self._miss_between = cached(self._work_out_miss)
+        self._axes, self._on_two_qubits = cached(_commuting_axes), cached(_on_two_qubits)
 
     def axis(self, instruction: Instruction, qubit: int) -> tuple[int, float]:
         """The Pauli (1 to 3) on this qubit that the instruction commutes with, or 0, and what that misses by.
@@ -40,21 +38,20 @@ class Algebra:
         """
         if type(instruction) is not Gate:
             return 0, 0.0
-        operator = instruction.operator
-        if (axes := self._axes.get(operator)) is None:
-            axes = self._axes[operator] = _commuting_axes(operator)
-        return axes[instruction.qubits.index(qubit)]
+        return self._axes(instruction.operator)[instruction.qubits.index(qubit)]
 
     def miss_between_gates(self, before: Sequence[Step], after: Sequence[Step]) -> float:
         wires: dict[int, int] = {}
-        key = tuple(
+        # With the qubits numbered as they appear, the same rewrite is worked out once wherever it is made.
+        first, second = (
             tuple([(op, tuple([wires.setdefault(q, len(wires)) for q in qubits])) for op, qubits in side])
             for side in (before, after)
         )
-        if (miss := self._misses.get(key)) is None:
-            first, second = self._products(*key, width=len(wires))
-            miss = self._misses[key] = _operator_distance(first, second) + _ARITHMETIC * (len(before) + len(after))
-        return miss
+        return self._miss_between(first, second, len(wires))
+
+    def _work_out_miss(self, before: tuple[Step, ...], after: tuple[Step, ...], width: int) -> float:
+        first, second = self._products(before, after, width=width)
+        return _operator_distance(first, second) + _ARITHMETIC * (len(before) + len(after))
 
     def _products(self, *sides: Sequence[Step], width: int) -> list[Matrix]:
         if any(len(set(qubits)) != op.width or op.is_opaque for side in sides for op, qubits in side):
@@ -77,13 +74,8 @@ class Algebra:
 
     def _small_product(self, steps: Sequence[Step], width: int) -> Matrix:
         total = None
-        for step in steps:
-            if width == 1:
-                matrix = step[0].matrix
-            elif (known := self._embedded.get(step)) is not None:
-                matrix = known
-            else:
-                matrix = self._embedded[step] = _on_two_qubits(*step)
+        for operator, qubits in steps:
+            matrix = operator.matrix if width == 1 else self._on_two_qubits(operator, qubits)
             total = matrix if total is None else matrix.dot(total)
         return np.eye(1 << width, dtype=complex) if total is None else total
 

@@ -17,16 +17,15 @@ from gatemap.platform.model import Platform
 
 # The columns of a two-qubit matrix in which its first, or its second, qubit is |0>.
 _ZERO_COLUMNS = ([0, 1], [0, 2])
-_MOST_REMEMBERED = 5_000
 
 
 class Checker:
-    def __init__(self, platform: Platform, entries: Mapping[str, Entry]) -> None:
+    def __init__(self, platform: Platform, entries: Mapping[str, Entry], cache_size: int | None = None) -> None:
         self._entries = entries
         self._judge = Judge(platform, entries)
         self._available: set[tuple[str | None, tuple[int, ...]]] = set()
         self._error = 0.0
-        self.algebra = Algebra()
+        self.algebra = Algebra(cache_size)
 
     def check(
         self,
@@ -39,11 +38,9 @@ class Checker:
     ) -> float:
         """A bound on the distance between `source` and `mapped`, in operator norm, or `Refuted` if there is none."""
         self._error = 0.0
-        if len(self.algebra) > _MOST_REMEMBERED:
-            self.algebra = Algebra()
         current = list(source)
         # Where each program qubit's state is: on which wire, and after routing, on which physical qubit.
-        homes = list(range(len(initial_layout)))
+        layout = list(range(len(initial_layout)))
         if sum(isinstance(step, Routing) for step in evidence) != 1:
             raise Refuted("a mapping places its qubits exactly once")
         for step in evidence:
@@ -56,14 +53,14 @@ class Checker:
                     current, miss = replay_merges(current, step.merges, self.algebra)
                     self._error += miss
                 case Relabelling():
-                    current, homes = _relabel(current, step, homes)
+                    current, layout = _relabel(current, step, layout)
                 case Routing():
                     if list(step.layout) != list(initial_layout):
                         raise Refuted("the initial layout is not the one that was used")
-                    current, homes = self._route(current, step, homes)
+                    current, layout = self._route(current, step, layout)
         if current != list(mapped):
             raise Refuted("the mapped circuit is not the one that the steps lead to")
-        if homes != list(final_layout):
+        if layout != list(final_layout):
             raise Refuted("the final layout is not where the swaps lead")
         self._require_native(mapped)
         if not self._error < math.inf:
@@ -109,10 +106,10 @@ class Checker:
         return result
 
     def _route(
-        self, current: list[Instruction], step: Routing, homes: list[int]
+        self, current: list[Instruction], step: Routing, layout: list[int]
     ) -> tuple[list[Instruction], list[int]]:
         wire_at = {physical: wire for wire, physical in enumerate(step.layout)}
-        if len(wire_at) != len(homes) or not all(0 <= q < self._judge.platform.qubit_count for q in wire_at):
+        if len(wire_at) != len(layout) or not all(0 <= q < self._judge.platform.qubit_count for q in wire_at):
             raise Refuted("the layout does not give each qubit a place of its own")
         order = []
         exchanges: set[tuple[Operator, bool, bool]] = set()
@@ -135,14 +132,14 @@ class Checker:
             wire_at.update(moved)
         self._require_commuting_order(current, order)
         place = {wire: physical for physical, wire in wire_at.items()}
-        return [instruction for _, instruction in step.placed], [place[wire] for wire in homes]
+        return [instruction for _, instruction in step.placed], [place[wire] for wire in layout]
 
     def _require_commuting_order(self, current: list[Instruction], order: list[int]) -> None:
         """On each qubit and bit, only neighbours that share an axis, or that only read, may change places."""
         if sorted(order) != list(range(len(current))):
             raise Refuted("routing lost or repeated an instruction")
         latest: dict[int, tuple[int, int]] = {}
-        stages = []
+        groups = []
         for instruction in current:
             uses = {}
             for qubit in instruction.qubits:
@@ -153,16 +150,16 @@ class Checker:
             if isinstance(action := action_of(instruction), Measure):
                 uses[~action.bit] = 0
             for wire, axis in uses.items():
-                stage, shared = latest.get(wire, (0, 0))
-                uses[wire] = stage if axis and axis == shared else stage + 1
+                group, shared = latest.get(wire, (0, 0))
+                uses[wire] = group if axis and axis == shared else group + 1
                 latest[wire] = (uses[wire], axis)
-            stages.append(uses)
+            groups.append(uses)
         reached: dict[int, int] = {}
         for index in order:
-            for wire, stage in stages[index].items():
-                if stage < reached.get(wire, 0):
+            for wire, group in groups[index].items():
+                if group < reached.get(wire, 0):
                     raise Refuted(f"the instruction on line {current[index].line} was moved too far")
-                reached[wire] = stage
+                reached[wire] = group
 
     def _require_native(self, mapped: Sequence[Instruction]) -> None:
         faithful: set[tuple[Operator, type]] = set()
@@ -205,8 +202,8 @@ def _exchanges(operator: Operator, *is_spare: bool) -> bool:
     return operator.width == 2 and equivalent(operator.full_matrix[:, columns], SWAP.matrix[:, columns], EXACT)
 
 
-def _relabel(current: list[Instruction], step: Relabelling, homes: list[int]) -> tuple[list[Instruction], list[int]]:
-    wires = list(range(len(homes)))
+def _relabel(current: list[Instruction], step: Relabelling, layout: list[int]) -> tuple[list[Instruction], list[int]]:
+    wires = list(range(len(layout)))
     result = []
     for index, instruction in enumerate(current):
         if index not in step.swaps:
@@ -216,4 +213,4 @@ def _relabel(current: list[Instruction], step: Relabelling, homes: list[int]) ->
             wires[a], wires[b] = wires[b], wires[a]
         else:
             raise Refuted(f"the instruction on line {instruction.line} was dropped, and is no swap")
-    return result, [wires[home] for home in homes]
+    return result, [wires[wire] for wire in layout]

@@ -15,7 +15,7 @@ def replay_merges(
     """The instructions after the merges, and the sum of their misses."""
     misses: list[float] = []
     items = list(before)
-    places = list(range(len(items)))
+    positions = list(range(len(items)))
     # For each qubit, the instruction before and after each one on it.
     earlier: dict[int, dict[int, int]] = {}
     later: dict[int, dict[int, int]] = {}
@@ -70,6 +70,6 @@ def replay_merges(
                     forth[left], back[right] = right, left
         gone.update(members)
         items += result
-        places += [places[anchor]] * len(result)
-    order = sorted((i for i in range(len(items)) if i not in gone), key=places.__getitem__)
+        positions += [positions[anchor]] * len(result)
+    order = sorted((i for i in range(len(items)) if i not in gone), key=positions.__getitem__)
     return [items[i] for i in order], sum(misses)

@@ -5,21 +5,21 @@ from collections.abc import Sequence
 from importlib import import_module
 from importlib.util import find_spec
 from itertools import accumulate
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
 from gatemap.mapper.routing import kernel
-from gatemap.mapper.routing.kernel import NOBODY, PLACE, SWAP, Device, Graph, Style
+from gatemap.mapper.routing.kernel import NOBODY, PLACE, SWAP, Dag, Device, Heuristic, Integers
 from gatemap.mapper.routing.region import Region
 
 _COMPILED = "gatemap.mapper.routing.compiled"
 
-Tables = TypeVar("Tables", Graph, Device)
+Tables = TypeVar("Tables", Dag, Device)
 
 
 class Route(NamedTuple):
-    """`events` are triples: RUN, a task and the place it bridges; or SWAP, an edge and the task it merges with."""
+    """`events` are triples: EXECUTE, a node and the place it bridges; or SWAP, an edge and the node it merges with."""
 
     cost: int
     depth: int
@@ -37,14 +37,15 @@ def is_compiled() -> bool:
     return _COMPILED in sys.modules
 
 
-def device_tables(region: Region, sites: Sequence[Sequence[int]]) -> Device:
+def device_tables(region: Region, place_sets: Sequence[Sequence[int]]) -> Device:
     distances = region.distances
+    to_place_sets = [region.hops[list(places)].min(axis=0) + 1 for places in place_sets]
     return Device(
-        len(region),
-        np.vstack([distances, *(region.hops[list(places)].min(axis=0) + 1 for places in sites)]).reshape(-1),
-        [0, *accumulate(map(len, region.swap_partners))],
-        [place for near in region.swap_partners for place in near],
-        distances.argsort(axis=1, kind="stable").reshape(-1),
+        size=len(region),
+        distance=cast(Integers, np.vstack([distances, *to_place_sets]).reshape(-1)),
+        first_neighbour=[0, *accumulate(map(len, region.swap_partners))],
+        neighbours=[place for near in region.swap_partners for place in near],
+        by_distance=cast(Integers, distances.argsort(axis=1, kind="stable").reshape(-1)),
     )
 
 
@@ -60,25 +61,28 @@ class Engine:
         return values.tolist() if isinstance(values, np.ndarray) else values
 
     def load(self, tables: Tables) -> Tables:
-        return type(tables)(*(item if isinstance(item, int) else self._table(item) for item in tables))
+        loaded: list[Any] = [item if isinstance(item, int) else self._table(item) for item in tables]
+        return type(tables)(*loaded)
 
-    def route(self, graph: Graph, start: list[int], style: Style, width: int, seed: int) -> Route:
-        path = self._kernel.search(graph, self.device, self._table(start), style, width, seed)
+    def route(self, dag: Dag, start: list[int], heuristic: Heuristic, width: int, seed: int) -> Route:
+        moves = self._kernel.search(dag, self.device, self._table(start), heuristic, width, seed)
         if NOBODY in start:
-            start = _trace_back(start, list(map(int, path)), self.device.size)
-        cost, depth, end, events = self._kernel.replay(graph, self.device, self._table(start), path)
-        return Route(int(cost), int(depth), start, list(map(int, end)), events, len(path) // 3)
+            start = _trace_back(start, list(map(int, moves)), self.device.size)
+        cost, depth, end, events = self._kernel.replay(dag, self.device, self._table(start), moves)
+        return Route(int(cost), int(depth), start, list(map(int, end)), events, len(moves) // 3)
 
 
-def _trace_back(start: list[int], path: list[int], size: int) -> list[int]:
+def _trace_back(start: list[int], moves: list[int], size: int) -> list[int]:
     """Where the qubits that were placed on the way must have been at the start."""
-    start, origin, wear = list(start), list(range(size)), [0] * size
-    for move, x, y in zip(path[0::3], path[1::3], path[2::3], strict=True):
+    start = list(start)
+    # For each place: where what it holds now was at the start, and how often what started there was moved.
+    origin, moves_made = list(range(size)), [0] * size
+    for move, first, second in zip(moves[0::3], moves[1::3], moves[2::3], strict=True):
         if move == PLACE:
-            start[x] = origin[y]
+            start[first] = origin[second]
         elif move == SWAP:
-            origin[x], origin[y] = origin[y], origin[x]
-            wear[origin[x]] += 1
-            wear[origin[y]] += 1
-    spare = iter(sorted(set(range(size)) - set(start), key=lambda place: (wear[place], place)))
+            origin[first], origin[second] = origin[second], origin[first]
+            moves_made[origin[first]] += 1
+            moves_made[origin[second]] += 1
+    spare = iter(sorted(set(range(size)) - set(start), key=lambda place: (moves_made[place], place)))
     return [next(spare) if place == NOBODY else place for place in start]

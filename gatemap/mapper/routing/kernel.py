@@ -1,124 +1,212 @@
 """The beam search over swaps, in the subset of Python that Numba compiles. It also runs as it is.
 
-Everything is in one file because Numba's cache notices changes to one file only.
-
-A state is a slice of one flat array: the fields below, then a table for each offset in `Layout`.
-Each step of the search makes one move in every state and then runs all tasks that have become possible.
-States are ranked by their CNOTs so far plus an estimate for the tasks that remain.
+docs/routing.md explains the search. Everything is in one file because Numba's cache notices changes to one file only.
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
 
-# A list when interpreted, and an array when compiled.
-Table = Any
+# When the kernel is compiled, these are NumPy arrays.
+Integers = list[int]
+Reals = list[float]
+Function = TypeVar("Function", bound=Callable[..., Any])
 
-PAIR, SITED, FREE = 0, 1, 2
-SWAP, BRIDGE, PLACE, RUN = 0, 1, 2, 3
-LONGEST_RUN = 60
+# The kinds of node: it needs two qubits on an edge, needs one qubit in certain places, or only keeps order.
+PAIR, CONFINED, ORDER_ONLY = 0, 1, 2
+# The kinds of move. A route's events are SWAP and EXECUTE.
+SWAP, BRIDGE, PLACE, EXECUTE = 0, 1, 2, 3
+# No qubit, place, node or entry.
 NOBODY = -1
-COST, LEFT, LOWEST, HASH, TRAIL, DEPTH, FIELDS = 0, 1, 2, 3, 4, 5, 6
+# The nodes of a group are the bits of one integer.
+LARGEST_GROUP = 60
+
+SWAP_CNOTS, MOVE_CNOTS, BRIDGE_CNOTS = 3, 2, 3
+PLACES_OFFERED = 5
+MOST_NEIGHBOURS_FOR_DETOURS = 6
+# After this many steps without progress, only the best state goes on, straight toward its first node.
+PATIENCE = 24
+# How long other states may still overtake the first one that has finished.
+STEPS_AFTER_FINISH = 12
+
+# The entries of `State.totals`.
+CNOTS = 0  # What the moves have added.
+DEPTH = 1  # In CNOTs.
+NODES_LEFT = 2  # Without those that only keep order.
+FIRST_LEFT = 3  # All nodes before this one are done.
+FINGERPRINT = 4  # A hash of the layout and of the nodes that are done.
+LAST_MOVE = 5  # Its entry in the history.
+TOTALS = 6
 
 
-class Graph(NamedTuple):
-    """Tasks, a slot for each of their wires, and on each wire the runs of tasks that commute."""
+class Dag(NamedTuple):
+    """The nodes. Each has an operand on each of its wires, and on each wire they form groups that commute."""
 
-    kind: Table
-    cost: Table
-    swap_cost: Table
-    can_bridge: Table
-    slot_start: Table
-    slot_wire: Table
-    slot_run: Table
-    slot_bit: Table
-    first_run: Table
-    run_start: Table
-    run_tasks: Table
+    # For each node: its kind,
+    kind: Integers
+    # its own CNOTs if it is a pair, and its set of allowed places if it is confined,
+    cnots: Integers
+    place_set: Integers
+    # the CNOTs that a swap right after it adds, and whether it is a single CNOT, which can bridge.
+    swap_cnots: Integers
+    can_bridge: Integers
+    # The operands of node n are those from first_operand[n] up to first_operand[n + 1].
+    first_operand: Integers
+    # For each operand: its wire, the node's group on that wire, and the node's bit in that group.
+    operand_wire: Integers
+    operand_group: Integers
+    operand_bit: Integers
+    # For each wire, its first group. The others follow by number, and an empty one ends the wire.
+    first_group: Integers
+    # The nodes of group g are members[first_member[g] : first_member[g + 1]].
+    first_member: Integers
+    members: Integers
 
 
 class Device(NamedTuple):
     size: int
-    # A row for each place, and then one for each set of places that a task can need, counted from 1.
-    distance: Table
-    near_start: Table
-    near: Table
-    # For each place, all places by distance.
-    by_distance: Table
+    # Rows of `size`, for each place and then for each set of allowed places: 1 more than the swaps to get there.
+    distance: Integers
+    # Place p can swap with neighbours[first_neighbour[p] : first_neighbour[p + 1]].
+    first_neighbour: Integers
+    neighbours: Integers
+    # Rows of `size`: for each place, all places, nearest first.
+    by_distance: Integers
 
 
-class Style(NamedTuple):
-    """How to estimate. No one style is best for all circuits, so the search tries several."""
+class Heuristic(NamedTuple):
+    """How to estimate the CNOTs still to come. None is best for all circuits, so the search tries several."""
 
+    # How many nodes to look ahead.
     window: int
-    # The weight of a task relative to one that must go before it, and to one that merely does.
+    # The weight of a node relative to one that must go before it, and to one that merely does.
     decay: float
     commuting_decay: float
-    # The expected CNOTs for each step of distance, and for a task too far ahead to judge.
+    # The expected CNOTs for each step of distance, and for a node too far ahead to judge.
     per_step: float
-    per_task: float
+    per_node: float
+    # What a layer of depth is worth in CNOTs.
     per_depth: float
-    # Whether to try swaps that bring no waiting task closer.
+    # Whether to try swaps that bring no waiting node closer.
     detours: bool
 
 
-class Layout(NamedTuple):
-    place: int
-    occupant: int
-    run: int
-    done: int
-    # The run that a qubit last took part in, and which of its tasks were done since the qubit last moved.
-    last_run: int
-    fresh: int
-    clock: int
-    # How often the spare qubit in each place has been moved.
-    wear: int
-    stride: int
+class State(NamedTuple):
+    """A routing that is partly done."""
+
+    totals: Integers
+    # The layout both ways. NOBODY is a qubit that is not placed yet, and a spare place.
+    place_of: Integers
+    qubit_at: Integers
+    # For each wire: the group that it has reached, and a bit for each node of that which is done.
+    group: Integers
+    done: Integers
+    # For each qubit: the group of its latest node, and a bit for each node of that which a swap could still merge with.
+    latest_group: Integers
+    mergeable: Integers
+    # For each place: the depth so far, and how often its spare qubit has been moved.
+    depth_at: Integers
+    spare_moves: Integers
 
 
-class Scratch(NamedTuple):
-    stack: Table
-    seen_run: Table
-    reach: Table
-    least: Table
-    # The tasks in view with their weights, linked into a list for each qubit.
-    in_view: Table
-    weight: Table
-    head: Table
-    link: Table
-    goal: Table
-    log: Table
+class Window(NamedTuple):
+    """What `look_ahead` has seen from one state."""
+
+    # The next nodes that need routing, and their weights.
+    nodes: Integers
+    weights: Reals
+    # For each wire, as the nodes go by: its group, the weight for its next node, and the least weight on it so far.
+    group: Integers
+    next_weight: Reals
+    least_weight: Reals
+    # A linked list for each qubit. Entries 2i and 2i + 1 are the ends of nodes[i], with the row that each heads for.
+    first_entry: Integers
+    next_entry: Integers
+    goal: Integers
+
+
+class Agenda(NamedTuple):
+    # A stack of the wires on which a node may have become possible.
+    wires: Integers
+    # Triples of an event and two numbers. Entry 0 is the length so far, or 0 if nothing is logged.
+    log: Integers
+
+
+class Offers(NamedTuple):
+    """The moves that one step can choose from."""
+
+    # Triples: SWAP and two places; BRIDGE, a node and the place between; or PLACE, a qubit and a place.
+    moves: Integers
+    # The state that each starts from, and the score that it should lead to.
+    parent: Integers
+    score: Reals
+
+
+class Generation(NamedTuple):
+    states: list[State]
+    scores: Reals
 
 
 class Beam(NamedTuple):
     width: int
-    # Two generations of states, and their scores.
-    states: Table
-    children: Table
-    state_scores: Table
-    child_scores: Table
-    alive: Table
-    # Each move on offer, with the state it starts from, and its score.
-    moves: Table
-    scores: Table
-    heap: Table
-    seen_hash: Table
-    seen_step: Table
-    # Each entry is the entry before it and a move.
-    trail: Table
+    # The states after the last step, and room for those after the next.
+    parents: Generation
+    children: Generation
+    # The parents that go on, best first.
+    survivors: Integers
+    heap: Integers
+    # A hash table of the states that a step has made, to drop those that it makes twice.
+    seen_key: Integers
+    seen_step: Integers
+    # Entries of four: the entry before, and a move. Entry 0 is the start.
+    history: Integers
 
 
-def integers(count: int) -> Table:
+# The functions that allocate nothing, for compiled.py: those to inline, and the others.
+INLINED: list[Callable[..., Any]] = []
+CALLED: list[Callable[..., Any]] = []
+
+
+def inlined(function: Function) -> Function:
+    INLINED.append(function)
+    return function
+
+
+def called(function: Function) -> Function:
+    CALLED.append(function)
+    return function
+
+
+# Storage. compiled.py has its own form of each of these.
+
+
+def integers(count: int) -> Integers:
     return [0] * count
 
 
-def reals(count: int) -> Table:
+def reals(count: int) -> Reals:
     return [0.0] * count
 
 
-def copy(target: Table, to: int, source: Table, start: int, count: int) -> None:
-    target[to : to + count] = source[start : start + count]
+def new_states(count: int, sizes: tuple[int, ...]) -> list[State]:
+    """`sizes` has the length of each table of a state."""
+    return [State(*map(integers, sizes)) for _ in range(count)]
 
 
-def sift(heap: Table, scores: Table, count: int, at: int) -> None:
+def state_at(states: list[State], index: int) -> State:
+    """Only for functions that are `inlined` or `called`: compiled, its tables carry no reference count."""
+    return states[index]
+
+
+def copy_state(targets: list[State], to: int, sources: list[State], index: int) -> None:
+    for target, source in zip(targets[to], sources[index], strict=True):
+        target[:] = source
+
+
+# A heap of indices, with the lowest score on top.
+
+
+@called
+def sift_down(heap: Integers, scores: Reals, count: int, at: int) -> None:
     item = heap[at]
     while 2 * at + 1 < count:
         child = 2 * at + 1
@@ -126,448 +214,577 @@ def sift(heap: Table, scores: Table, count: int, at: int) -> None:
             child += 1
         if scores[heap[child]] >= scores[item]:
             break
-        heap[at], at = heap[child], child
+        heap[at] = heap[child]
+        at = child
     heap[at] = item
 
 
-def make_heap(heap: Table, scores: Table, count: int) -> None:
+@called
+def make_heap(heap: Integers, scores: Reals, count: int) -> None:
     for at in range(count):
         heap[at] = at
     for at in range(count // 2 - 1, -1, -1):
-        sift(heap, scores, count, at)
+        sift_down(heap, scores, count, at)
 
 
-def take_best(heap: Table, scores: Table, count: int) -> int:
-    best, heap[0] = heap[0], heap[count - 1]
-    sift(heap, scores, count - 1, 0)
-    return int(best)
+@called
+def take_best(heap: Integers, scores: Reals, count: int) -> int:
+    best = heap[0]
+    heap[0] = heap[count - 1]
+    sift_down(heap, scores, count - 1, 0)
+    return best
 
 
-def mix(a: int, b: int) -> int:
+# Questions about a node.
+
+
+@inlined
+def first_wire(dag: Dag, node: int) -> int:
+    return dag.operand_wire[dag.first_operand[node]]
+
+
+@inlined
+def second_wire(dag: Dag, node: int) -> int:
+    """For a node on one qubit, that qubit again."""
+    return dag.operand_wire[dag.first_operand[node] + (1 if dag.kind[node] == PAIR else 0)]
+
+
+@inlined
+def is_done(dag: Dag, state: State, node: int) -> bool:
+    operand = dag.first_operand[node]
+    wire, group = dag.operand_wire[operand], dag.operand_group[operand]
+    reached = state.group[wire]
+    return reached > group or (reached == group and state.done[wire] & dag.operand_bit[operand] != 0)
+
+
+@inlined
+def is_in_front_layer(dag: Dag, state: State, node: int) -> bool:
+    """Whether each of the node's wires has reached the node's group."""
+    operand, end = dag.first_operand[node], dag.first_operand[node + 1]
+    while operand < end and state.group[dag.operand_wire[operand]] == dag.operand_group[operand]:
+        operand += 1
+    return operand == end
+
+
+@inlined
+def goal_row(dag: Dag, device: Device, node: int, other_place: int) -> int:
+    """The row of the distance table that the node's first qubit heads for."""
+    return other_place if dag.kind[node] == PAIR else device.size + dag.place_set[node]
+
+
+@inlined
+def swaps_needed(dag: Dag, device: Device, node: int, place: int, other_place: int) -> int:
+    return device.distance[goal_row(dag, device, node, other_place) * device.size + place] - 1
+
+
+# Making a move.
+
+
+@inlined
+def hash_pair(a: int, b: int) -> int:
     return ((a * 2654435761 + 97531) & 0x7FFFFFFF | 1) * ((b * 1597334677 + a * 40503 + 7919) & 0x7FFFFFFF | 1)
 
 
-def record(w: Scratch, event: int, x: int, y: int) -> None:
-    """The log's first entry is its length, or 0 while nothing is logged."""
-    at = w.log[0]
-    if at:
-        w.log[at], w.log[at + 1], w.log[at + 2] = event, x, y
-        w.log[0] = at + 3
+@inlined
+def log_event(log: Integers, event: int, first: int, second: int) -> None:
+    end = log[0]
+    if end:
+        log[end], log[end + 1], log[end + 2] = event, first, second
+        log[0] = end + 3
 
 
-def is_done(g: Graph, f: Layout, s: Table, o: int, task: int) -> bool:
-    slot = g.slot_start[task]
-    wire = g.slot_wire[slot]
-    run = s[o + f.run + wire]
-    return bool(run > g.slot_run[slot] or (run == g.slot_run[slot] and s[o + f.done + wire] & g.slot_bit[slot]))
+@inlined
+def execute(dag: Dag, state: State, agenda: Agenda, pending: int, node: int, bridged_place: int) -> int:
+    """Mark a node done, and put the wires that reach a new group on the agenda. Returns how many are pending."""
+    log_event(agenda.log, EXECUTE, node, bridged_place)
+    totals, kind = state.totals, dag.kind[node]
+    totals[FINGERPRINT] ^= hash_pair(node, 1 << 20)
+    if kind != ORDER_ONLY:
+        totals[NODES_LEFT] -= 1
+    if kind == PAIR:
+        here, there = state.place_of[first_wire(dag, node)], state.place_of[second_wire(dag, node)]
+        cnots = dag.cnots[node] + (0 if bridged_place == NOBODY else BRIDGE_CNOTS)
+        depth = max(state.depth_at[here], state.depth_at[there]) + cnots
+        state.depth_at[here] = state.depth_at[there] = depth
+        totals[DEPTH] = max(totals[DEPTH], depth)
+    for operand in range(dag.first_operand[node], dag.first_operand[node + 1]):
+        wire, group, bit = dag.operand_wire[operand], dag.operand_group[operand], dag.operand_bit[operand]
+        is_qubit = wire < len(state.place_of)
+        if is_qubit and state.latest_group[wire] != group:
+            state.latest_group[wire], state.mergeable[wire] = group, 0
+        if is_qubit and kind == PAIR and bridged_place == NOBODY:
+            state.mergeable[wire] |= bit
+        state.done[wire] |= bit
+        whole_group = (1 << (dag.first_member[group + 1] - dag.first_member[group])) - 1
+        if state.done[wire] == whole_group:
+            state.group[wire], state.done[wire] = group + 1, 0
+            agenda.wires[pending] = wire
+            pending += 1
+    return pending
 
 
-def is_ready(g: Graph, f: Layout, s: Table, o: int, task: int) -> bool:
-    slot, end = g.slot_start[task], g.slot_start[task + 1]
-    while slot < end and s[o + f.run + g.slot_wire[slot]] == g.slot_run[slot]:
-        slot += 1
-    return bool(slot == end)
-
-
-def goal(g: Graph, d: Device, task: int, partner: int) -> int:
-    """The row of the distance table that the task's first qubit heads for."""
-    return int(partner if g.kind[task] == PAIR else d.size + g.cost[task])
-
-
-def gap(g: Graph, d: Device, task: int, p: int, q: int) -> int:
-    """The swaps that the task still needs when its qubits are at p and q."""
-    return int(d.distance[goal(g, d, task, q) * d.size + p] - 1)
-
-
-def second_wire(g: Graph, task: int) -> int:
-    return int(g.slot_wire[g.slot_start[task] + (1 if g.kind[task] == PAIR else 0)])
-
-
-def finish(g: Graph, f: Layout, s: Table, o: int, w: Scratch, task: int, top: int, via: int) -> int:
-    """Mark a task done, and stack the wires that move on to their next run. Returns the new top."""
-    record(w, RUN, task, via)
-    s[o + HASH] ^= mix(task, 1 << 20)
-    qubits, start = f.occupant - f.place, g.slot_start[task]
-    if g.kind[task] != FREE:
-        s[o + LEFT] -= 1
-    if g.kind[task] == PAIR:
-        p, q = s[o + f.place + g.slot_wire[start]], s[o + f.place + g.slot_wire[start + 1]]
-        time = max(s[o + f.clock + p], s[o + f.clock + q]) + g.cost[task] + (0 if via == NOBODY else 3)
-        s[o + f.clock + p] = s[o + f.clock + q] = time
-        s[o + DEPTH] = max(s[o + DEPTH], time)
-    for slot in range(start, g.slot_start[task + 1]):
-        wire, run = g.slot_wire[slot], g.slot_run[slot]
-        if wire < qubits:
-            if s[o + f.last_run + wire] != run:
-                s[o + f.last_run + wire], s[o + f.fresh + wire] = run, 0
-            if g.kind[task] == PAIR and via == NOBODY:
-                s[o + f.fresh + wire] |= g.slot_bit[slot]
-        s[o + f.done + wire] |= g.slot_bit[slot]
-        if s[o + f.done + wire] == (1 << (g.run_start[run + 1] - g.run_start[run])) - 1:
-            s[o + f.run + wire], s[o + f.done + wire] = run + 1, 0
-            w.stack[top] = wire
-            top += 1
-    return top
-
-
-def advance(g: Graph, d: Device, f: Layout, s: Table, o: int, w: Scratch, top: int) -> None:
-    """Run every task that has become possible on the stacked wires."""
-    while top:
-        top -= 1
-        wire = w.stack[top]
-        run = s[o + f.run + wire]
-        for at in range(g.run_start[run], g.run_start[run + 1]):
-            task = g.run_tasks[at]
-            if s[o + f.run + wire] != run:
+@called
+def execute_possible(dag: Dag, device: Device, state: State, agenda: Agenda, pending: int) -> None:
+    """Execute every node that has become possible on the pending wires."""
+    while pending:
+        pending -= 1
+        wire = agenda.wires[pending]
+        group = state.group[wire]
+        first = dag.first_member[group]
+        for member in range(first, dag.first_member[group + 1]):
+            node = dag.members[member]
+            if state.group[wire] != group:
                 break
-            if s[o + f.done + wire] >> (at - g.run_start[run]) & 1 or not is_ready(g, f, s, o, task):
+            if state.done[wire] >> (member - first) & 1 or not is_in_front_layer(dag, state, node):
                 continue
-            if g.kind[task] != FREE:
-                p, q = s[o + f.place + g.slot_wire[g.slot_start[task]]], s[o + f.place + second_wire(g, task)]
-                if p == NOBODY or q == NOBODY or gap(g, d, task, p, q):
+            if dag.kind[node] != ORDER_ONLY:
+                here, there = state.place_of[first_wire(dag, node)], state.place_of[second_wire(dag, node)]
+                if here == NOBODY or there == NOBODY or swaps_needed(dag, device, node, here, there):
                     continue
-            top = finish(g, f, s, o, w, task, top, NOBODY)
-    while s[o + LOWEST] < len(g.kind) and is_done(g, f, s, o, s[o + LOWEST]):
-        s[o + LOWEST] += 1
+            pending = execute(dag, state, agenda, pending, node, NOBODY)
+    totals = state.totals
+    while totals[FIRST_LEFT] < len(dag.kind) and is_done(dag, state, totals[FIRST_LEFT]):
+        totals[FIRST_LEFT] += 1
 
 
-def absorber(g: Graph, f: Layout, s: Table, o: int, a: int, b: int) -> int:
-    """The gate on qubits a and b that a swap of them would merge with, or NOBODY."""
-    if a == NOBODY or b == NOBODY or not s[o + f.fresh + b]:
+@inlined
+def node_to_merge_with(dag: Dag, state: State, qubit: int, other: int) -> int:
+    """The gate on these two qubits that a swap of them would merge with, or NOBODY."""
+    if qubit == NOBODY or other == NOBODY or not state.mergeable[other]:
         return NOBODY
-    fresh, at = s[o + f.fresh + a], g.run_start[s[o + f.last_run + a]]
-    while fresh:
-        if fresh & 1:
-            task = g.run_tasks[at]
-            slot = g.slot_start[task] + (1 if g.slot_wire[g.slot_start[task]] == a else 0)
-            is_last = g.slot_wire[slot] == b and g.slot_run[slot] == s[o + f.last_run + b]
-            if is_last and s[o + f.fresh + b] & g.slot_bit[slot] and g.swap_cost[task] < 3:
-                return int(task)
-        fresh >>= 1
-        at += 1
+    candidates, member = state.mergeable[qubit], dag.first_member[state.latest_group[qubit]]
+    while candidates:
+        if candidates & 1:
+            node = dag.members[member]
+            far_end = dag.first_operand[node] + (1 if first_wire(dag, node) == qubit else 0)
+            is_latest = dag.operand_wire[far_end] == other and dag.operand_group[far_end] == state.latest_group[other]
+            if is_latest and state.mergeable[other] & dag.operand_bit[far_end] and dag.swap_cnots[node] < SWAP_CNOTS:
+                return node
+        candidates >>= 1
+        member += 1
     return NOBODY
 
 
-def swap_cost(g: Graph, a: int, b: int, task: int) -> int:
-    return int(g.swap_cost[task]) if task != NOBODY else 2 if a == NOBODY or b == NOBODY else 3
+@inlined
+def swap_cost(dag: Dag, qubit: int, other: int, merged_node: int) -> int:
+    if merged_node != NOBODY:
+        return dag.swap_cnots[merged_node]
+    return MOVE_CNOTS if qubit == NOBODY or other == NOBODY else SWAP_CNOTS
 
 
-def make_move(g: Graph, d: Device, f: Layout, s: Table, o: int, w: Scratch, move: int, x: int, y: int) -> None:
-    top = 0
-    if move == BRIDGE:
-        s[o + COST] += 3
-        middle = s[o + f.occupant + y]
-        if middle != NOBODY:
-            s[o + f.fresh + middle] = 0
-        top = finish(g, f, s, o, w, x, top, y)
-        s[o + f.fresh + g.slot_wire[g.slot_start[x]]] = s[o + f.fresh + second_wire(g, x)] = 0
-    elif move == PLACE:
-        # The moves of this spare qubit turn out to have been full swaps.
-        s[o + COST] += s[o + f.wear + y]
-        s[o + f.place + x], s[o + f.occupant + y] = y, x
-        s[o + HASH] ^= mix(x, y)
-        w.stack[0], top = x, 1
+@inlined
+def apply_swap(dag: Dag, device: Device, state: State, agenda: Agenda, here: int, there: int) -> int:
+    """Like the other two moves, this returns how many wires it has put on the agenda."""
+    qubit, other = state.qubit_at[here], state.qubit_at[there]
+    merged_node = node_to_merge_with(dag, state, qubit, other)
+    log_event(agenda.log, SWAP, here * device.size + there, merged_node)
+    cnots = swap_cost(dag, qubit, other, merged_node)
+    state.totals[CNOTS] += cnots
+    state.depth_at[here] = state.depth_at[there] = max(state.depth_at[here], state.depth_at[there]) + cnots
+    state.spare_moves[here], state.spare_moves[there] = state.spare_moves[there] + 1, state.spare_moves[here] + 1
+    state.qubit_at[here], state.qubit_at[there] = other, qubit
+    pending = 0
+    for moved, place in ((qubit, there), (other, here)):
+        if moved != NOBODY:
+            state.place_of[moved], state.mergeable[moved] = place, 0
+            state.totals[FINGERPRINT] ^= hash_pair(moved, here) ^ hash_pair(moved, there)
+            agenda.wires[pending] = moved
+            pending += 1
+    return pending
+
+
+@inlined
+def apply_bridge(dag: Dag, state: State, agenda: Agenda, node: int, between: int) -> int:
+    state.totals[CNOTS] += BRIDGE_CNOTS
+    if state.qubit_at[between] != NOBODY:
+        state.mergeable[state.qubit_at[between]] = 0
+    pending = execute(dag, state, agenda, 0, node, between)
+    state.mergeable[first_wire(dag, node)] = state.mergeable[second_wire(dag, node)] = 0
+    return pending
+
+
+@inlined
+def apply_placement(state: State, agenda: Agenda, qubit: int, place: int) -> int:
+    # The qubit was this spare one all along, so each of its moves was a full swap: one CNOT more.
+    state.totals[CNOTS] += state.spare_moves[place]
+    state.place_of[qubit], state.qubit_at[place] = place, qubit
+    state.totals[FINGERPRINT] ^= hash_pair(qubit, place)
+    agenda.wires[0] = qubit
+    return 1
+
+
+@called
+def apply_move(dag: Dag, device: Device, state: State, agenda: Agenda, kind: int, first: int, second: int) -> None:
+    if kind == SWAP:
+        pending = apply_swap(dag, device, state, agenda, first, second)
+    elif kind == BRIDGE:
+        pending = apply_bridge(dag, state, agenda, first, second)
     else:
-        a, b = s[o + f.occupant + x], s[o + f.occupant + y]
-        task = absorber(g, f, s, o, a, b)
-        record(w, SWAP, x * d.size + y, task)
-        cost = swap_cost(g, a, b, task)
-        s[o + COST] += cost
-        s[o + f.clock + x] = s[o + f.clock + y] = max(s[o + f.clock + x], s[o + f.clock + y]) + cost
-        s[o + f.wear + x], s[o + f.wear + y] = s[o + f.wear + y] + 1, s[o + f.wear + x] + 1
-        s[o + f.occupant + x], s[o + f.occupant + y] = b, a
-        for qubit, place in ((a, y), (b, x)):
-            if qubit != NOBODY:
-                s[o + f.place + qubit], s[o + f.fresh + qubit] = place, 0
-                s[o + HASH] ^= mix(qubit, x) ^ mix(qubit, y)
-                w.stack[top] = qubit
-                top += 1
-    advance(g, d, f, s, o, w, top)
+        pending = apply_placement(state, agenda, first, second)
+    execute_possible(dag, device, state, agenda, pending)
 
 
-def steps_to_spare(d: Device, f: Layout, s: Table, o: int, place: int) -> int:
-    at = place * d.size + 1
-    while s[o + f.occupant + d.by_distance[at]] != NOBODY:
-        at += 1
-    return int(d.distance[place * d.size + d.by_distance[at]] - 1)
+# Scoring a state.
 
 
-def look_ahead(g: Graph, d: Device, f: Layout, s: Table, o: int, w: Scratch, style: Style) -> tuple[float, int]:
-    """The state's score, and the number of tasks that it has put in view."""
-    for wire in range(len(g.first_run)):
-        w.seen_run[wire], w.reach[wire], w.least[wire] = s[o + f.run + wire], 1.0, 1.0
-    score = s[o + COST] + style.per_task * s[o + LEFT] + style.per_depth * s[o + DEPTH]
+@inlined
+def swaps_to_spare_place(device: Device, state: State, place: int) -> int:
+    row = place * device.size
+    rank = 1
+    while state.qubit_at[device.by_distance[row + rank]] != NOBODY:
+        rank += 1
+    return device.distance[row + device.by_distance[row + rank]] - 1
+
+
+@called
+def look_ahead(dag: Dag, device: Device, state: State, window: Window, heuristic: Heuristic) -> tuple[float, int]:
+    """Fill the window. Returns the state's score, and the number of nodes in the window."""
+    for wire in range(len(dag.first_group)):
+        window.group[wire] = state.group[wire]
+        window.next_weight[wire] = window.least_weight[wire] = 1.0
+    totals = state.totals
+    score = totals[CNOTS] + heuristic.per_node * totals[NODES_LEFT] + heuristic.per_depth * totals[DEPTH]
     count = 0
-    for task in range(s[o + LOWEST], min(s[o + LOWEST] + 4 * style.window, len(g.kind))):
-        if is_done(g, f, s, o, task):
+    for node in range(totals[FIRST_LEFT], min(totals[FIRST_LEFT] + 4 * heuristic.window, len(dag.kind))):
+        if is_done(dag, state, node):
             continue
         weight = 1.0
-        for slot in range(g.slot_start[task], g.slot_start[task + 1]):
-            wire = g.slot_wire[slot]
-            if w.seen_run[wire] != g.slot_run[slot]:
-                w.seen_run[wire], w.reach[wire] = g.slot_run[slot], w.least[wire] * style.decay
-            weight = min(weight, w.reach[wire])
-        for slot in range(g.slot_start[task], g.slot_start[task + 1]):
-            wire = g.slot_wire[slot]
-            w.least[wire] = min(w.least[wire], weight)
-            w.reach[wire] *= style.commuting_decay
-        if g.kind[task] == FREE:
+        for operand in range(dag.first_operand[node], dag.first_operand[node + 1]):
+            wire = dag.operand_wire[operand]
+            if window.group[wire] != dag.operand_group[operand]:
+                window.group[wire] = dag.operand_group[operand]
+                window.next_weight[wire] = window.least_weight[wire] * heuristic.decay
+            weight = min(weight, window.next_weight[wire])
+        for operand in range(dag.first_operand[node], dag.first_operand[node + 1]):
+            wire = dag.operand_wire[operand]
+            window.least_weight[wire] = min(window.least_weight[wire], weight)
+            window.next_weight[wire] *= heuristic.commuting_decay
+        if dag.kind[node] == ORDER_ONLY:
             continue
-        p, q = s[o + f.place + g.slot_wire[g.slot_start[task]]], s[o + f.place + second_wire(g, task)]
-        if p != NOBODY and q != NOBODY:
-            steps = gap(g, d, task, p, q)
+        here, there = state.place_of[first_wire(dag, node)], state.place_of[second_wire(dag, node)]
+        if here != NOBODY and there != NOBODY:
+            swaps = swaps_needed(dag, device, node, here, there)
+        elif here == there:
+            swaps = 0
         else:
-            steps = 0 if p == q else steps_to_spare(d, f, s, o, max(p, q))
-        score += weight * (style.per_step * steps - style.per_task)
-        w.in_view[count], w.weight[count] = task, weight
+            swaps = swaps_to_spare_place(device, state, max(here, there))
+        # As far as its weight goes, the node's distance takes the place of the guess for an unseen node.
+        score += weight * (heuristic.per_step * swaps - heuristic.per_node)
+        window.nodes[count], window.weights[count] = node, weight
         count += 1
-        if count == style.window:
+        if count == heuristic.window:
             break
     return score, count
 
 
-def link_view(g: Graph, d: Device, f: Layout, s: Table, o: int, w: Scratch, count: int) -> None:
-    for qubit in range(f.occupant - f.place):
-        w.head[qubit] = NOBODY
-    for i in range(count - 1, -1, -1):
-        task = w.in_view[i]
-        a, b = g.slot_wire[g.slot_start[task]], second_wire(g, task)
-        w.link[2 * i], w.head[a], w.goal[2 * i] = w.head[a], 2 * i, goal(g, d, task, s[o + f.place + b])
-        if b != a:
-            w.link[2 * i + 1], w.head[b], w.goal[2 * i + 1] = w.head[b], 2 * i + 1, s[o + f.place + a]
+# Offering moves.
 
 
-def pull(d: Device, w: Scratch, qubit: int, old: int, new: int) -> float:
-    """How the weighted distances of a qubit's tasks change if it goes from one place to another."""
+@inlined
+def link_entry(window: Window, qubit: int, entry: int, goal: int) -> None:
+    window.next_entry[entry], window.goal[entry] = window.first_entry[qubit], goal
+    window.first_entry[qubit] = entry
+
+
+@called
+def list_by_qubit(dag: Dag, device: Device, state: State, window: Window, count: int) -> None:
+    for qubit in range(len(state.place_of)):
+        window.first_entry[qubit] = NOBODY
+    for index in range(count - 1, -1, -1):
+        node = window.nodes[index]
+        qubit, other = first_wire(dag, node), second_wire(dag, node)
+        link_entry(window, qubit, 2 * index, goal_row(dag, device, node, state.place_of[other]))
+        if other != qubit:
+            link_entry(window, other, 2 * index + 1, state.place_of[qubit])
+
+
+@inlined
+def distance_change(device: Device, window: Window, qubit: int, old_place: int, new_place: int) -> float:
+    """How the weighted distances of a qubit's nodes change if it goes from one place to another."""
     change = 0.0
-    entry = NOBODY if qubit == NOBODY else w.head[qubit]
+    entry = NOBODY if qubit == NOBODY else window.first_entry[qubit]
     while entry != NOBODY:
-        there = w.goal[entry]
-        if there != NOBODY and there != new:
-            before = 1 if old == NOBODY else d.distance[there * d.size + old]
-            change += w.weight[entry >> 1] * (d.distance[there * d.size + new] - before)
-        entry = w.link[entry]
+        goal = window.goal[entry]
+        if goal != NOBODY and goal != new_place:
+            before = 1 if old_place == NOBODY else device.distance[goal * device.size + old_place]
+            change += window.weights[entry >> 1] * (device.distance[goal * device.size + new_place] - before)
+        entry = window.next_entry[entry]
     return change
 
 
-def offer(moves: Table, scores: Table, count: int, score: float, move: int, x: int, y: int) -> int:
-    if count == len(scores):
+@inlined
+def offer(offers: Offers, count: int, score: float, kind: int, first: int, second: int) -> int:
+    """Add a move if there is room. Like all functions that offer moves, this returns their new count."""
+    if count == len(offers.score):
         return count
-    scores[count], moves[4 * count], moves[4 * count + 1], moves[4 * count + 2] = score, move, x, y
+    offers.score[count] = score
+    offers.moves[3 * count], offers.moves[3 * count + 1], offers.moves[3 * count + 2] = kind, first, second
     return count + 1
 
 
-def propose_places(
-    g: Graph,
-    d: Device,
-    f: Layout,
-    s: Table,
-    o: int,
-    w: Scratch,
-    style: Style,
-    task: int,
-    moves: Table,
-    scores: Table,
-    count: int,
-) -> int:
-    """Places for a qubit of the task that has none yet, near a qubit that it will meet."""
-    qubit, partner = g.slot_wire[g.slot_start[task]], second_wire(g, task)
-    if s[o + f.place + qubit] != NOBODY:
+@inlined
+def qubit_to_place(dag: Dag, device: Device, state: State, window: Window, node: int) -> tuple[int, int]:
+    """A qubit of the node that has no place yet, and where it should be near: a qubit that it will meet."""
+    qubit, partner = first_wire(dag, node), second_wire(dag, node)
+    if state.place_of[qubit] != NOBODY:
         qubit, partner = partner, qubit
-    centre = s[o + f.place + partner]
-    for side in (qubit, partner):
-        entry = w.head[side]
-        while entry != NOBODY and centre == NOBODY:
-            centre = w.goal[entry]
-            qubit = side if centre != NOBODY else qubit
-            entry = w.link[entry]
-    if centre == NOBODY:
-        centre = 0
-        for place in range(d.size):
-            if s[o + f.occupant + place] != NOBODY and s[o + f.clock + place] >= s[o + f.clock + centre]:
-                centre = place
+    if state.place_of[partner] != NOBODY:
+        return qubit, state.place_of[partner]
+    for candidate in (qubit, partner):
+        entry = window.first_entry[candidate]
+        while entry != NOBODY:
+            if window.goal[entry] != NOBODY:
+                return candidate, window.goal[entry]
+            entry = window.next_entry[entry]
+    busiest = 0
+    for place in range(device.size):
+        if state.qubit_at[place] != NOBODY and state.depth_at[place] >= state.depth_at[busiest]:
+            busiest = place
+    return qubit, busiest
+
+
+@called
+def offer_places(
+    dag: Dag, device: Device, state: State, window: Window, heuristic: Heuristic, offers: Offers, count: int
+) -> int:
+    qubit, centre = qubit_to_place(dag, device, state, window, window.nodes[0])
     offered = 0
-    for at in range(centre * d.size, (centre + 1) * d.size):
-        place = d.by_distance[at]
-        if s[o + f.occupant + place] == NOBODY:
-            change = s[o + f.wear + place] + style.per_step * pull(d, w, qubit, NOBODY, place)
-            count = offer(moves, scores, count, 0.5 * change, PLACE, qubit, place)
+    for rank in range(device.size):
+        place = device.by_distance[centre * device.size + rank]
+        if state.qubit_at[place] == NOBODY:
+            distances = distance_change(device, window, qubit, NOBODY, place)
+            change = state.spare_moves[place] + heuristic.per_step * distances
+            count = offer(offers, count, 0.5 * change, PLACE, qubit, place)
             offered += 1
-            if offered == 5:
+            if offered == PLACES_OFFERED:
                 break
     return count
 
 
-def propose(
-    g: Graph,
-    d: Device,
-    f: Layout,
-    s: Table,
-    o: int,
-    w: Scratch,
-    style: Style,
-    forced: bool,
-    moves: Table,
-    scores: Table,
-    count: int,
-) -> int:
-    """The moves from a state, each with the change that it should make to the score.
+@inlined
+def swap_score(dag: Dag, device: Device, state: State, window: Window, per_step: float, here: int, there: int) -> float:
+    qubit, other = state.qubit_at[here], state.qubit_at[there]
+    distances = distance_change(device, window, qubit, here, there)
+    distances += distance_change(device, window, other, there, here)
+    return per_step * distances + swap_cost(dag, qubit, other, node_to_merge_with(dag, state, qubit, other))
 
-    When `forced`, only moves that bring the first task closer, so that the search cannot circle.
-    """
-    _, in_view = look_ahead(g, d, f, s, o, w, style)
-    link_view(g, d, f, s, o, w, in_view)
-    first = count
-    for i in range(in_view):
-        task = w.in_view[i]
-        if not is_ready(g, f, s, o, task):
+
+@called
+def offer_moves(
+    dag: Dag, device: Device, state: State, window: Window, heuristic: Heuristic, offers: Offers, count: int,
+    is_stuck: bool,
+) -> int:  # fmt: skip
+    """The moves from a state, each with the change that it should make to the score."""
+    _, in_window = look_ahead(dag, device, state, window, heuristic)
+    list_by_qubit(dag, device, state, window, in_window)
+    for index in range(in_window):
+        node = window.nodes[index]
+        if not is_in_front_layer(dag, state, node):
             continue
-        p, q = s[o + f.place + g.slot_wire[g.slot_start[task]]], s[o + f.place + second_wire(g, task)]
-        if p == NOBODY or q == NOBODY:
-            if i == 0:
-                return propose_places(g, d, f, s, o, w, style, task, moves, scores, first)
+        first, second = state.place_of[first_wire(dag, node)], state.place_of[second_wire(dag, node)]
+        if first == NOBODY or second == NOBODY:
+            if index == 0:
+                return offer_places(dag, device, state, window, heuristic, offers, count)
             continue
-        steps = gap(g, d, task, p, q)
-        for side in range(1 if p == q else 2):
-            here, there = (q, p) if side else (p, q)
-            may_stray = style.detours and not forced and d.near_start[here + 1] - d.near_start[here] <= 6
-            for at in range(d.near_start[here], d.near_start[here + 1]):
-                near = d.near[at]
+        swaps = swaps_needed(dag, device, node, first, second)
+        for end in range(1 if first == second else 2):
+            here, there = (second, first) if end else (first, second)
+            start, stop = device.first_neighbour[here], device.first_neighbour[here + 1]
+            may_stray = heuristic.detours and not is_stuck and stop - start <= MOST_NEIGHBOURS_FOR_DETOURS
+            for neighbour in range(start, stop):
+                near = device.neighbours[neighbour]
                 # The two ends of a teleport gain nothing by changing places.
-                is_closer = near != there and gap(g, d, task, near, there) < steps
+                is_closer = near != there and swaps_needed(dag, device, node, near, there) < swaps
                 if not (is_closer or may_stray):
                     continue
-                is_edge = d.distance[here * d.size + near] == 1
-                if is_closer and is_edge and steps == 1 and side == 0 and g.can_bridge[task]:
-                    count = offer(moves, scores, count, 3 - style.per_step * w.weight[i], BRIDGE, task, near)
-                a, b = s[o + f.occupant + here], s[o + f.occupant + near]
-                change = pull(d, w, a, here, near) + pull(d, w, b, near, here)
-                change = style.per_step * change + swap_cost(g, a, b, absorber(g, f, s, o, a, b))
-                count = offer(moves, scores, count, change, SWAP, min(here, near), max(here, near))
-        if forced:
+                is_edge = device.distance[here * device.size + near] == 1
+                if is_closer and is_edge and swaps == 1 and end == 0 and dag.can_bridge[node]:
+                    change = BRIDGE_CNOTS - heuristic.per_step * window.weights[index]
+                    count = offer(offers, count, change, BRIDGE, node, near)
+                change = swap_score(dag, device, state, window, heuristic.per_step, here, near)
+                count = offer(offers, count, change, SWAP, min(here, near), max(here, near))
+        if is_stuck:
             break
     return count
 
 
-def begin(g: Graph, d: Device, f: Layout, s: Table, w: Scratch, places: Table) -> None:
-    for place in range(d.size):
-        s[f.occupant + place] = NOBODY
-    for qubit in range(len(places)):
-        s[f.place + qubit] = places[qubit]
-        if places[qubit] != NOBODY:
-            s[f.occupant + places[qubit]] = qubit
-    for task in range(len(g.kind)):
-        s[LEFT] += g.kind[task] != FREE
-    for wire in range(len(g.first_run)):
-        s[f.run + wire], w.stack[wire] = g.first_run[wire], wire
-    advance(g, d, f, s, 0, w, len(g.first_run))
+# The search.
 
 
-def prepare(g: Graph, d: Device, qubits: int, window: int, log_size: int) -> tuple[Layout, Scratch]:
-    wires = len(g.first_run)
-    occupant = FIELDS + qubits
-    run = occupant + d.size
-    last_run = run + 2 * wires
-    clock = last_run + 2 * qubits
-    f = Layout(
-        FIELDS, occupant, run, run + wires, last_run, last_run + qubits, clock, clock + d.size, clock + 2 * d.size
-    )
-    return f, Scratch(
-        integers(len(g.slot_wire) + wires + 2), integers(wires), reals(wires), reals(wires), integers(window),
-        reals(window), integers(qubits), integers(2 * window), integers(2 * window), integers(log_size),
-    )  # fmt: skip
+@called
+def begin(dag: Dag, device: Device, states: list[State], agenda: Agenda, layout: Integers) -> None:
+    """Make the first of the states the start of a routing."""
+    state = state_at(states, 0)
+    for place in range(device.size):
+        state.qubit_at[place] = NOBODY
+    for qubit in range(len(layout)):
+        state.place_of[qubit] = layout[qubit]
+        if layout[qubit] != NOBODY:
+            state.qubit_at[layout[qubit]] = qubit
+    for node in range(len(dag.kind)):
+        state.totals[NODES_LEFT] += dag.kind[node] != ORDER_ONLY
+    for wire in range(len(dag.first_group)):
+        state.group[wire], agenda.wires[wire] = dag.first_group[wire], wire
+    execute_possible(dag, device, state, agenda, len(dag.first_group))
 
 
-def replay(g: Graph, d: Device, places: Table, path: Table) -> tuple[int, int, Table, Table]:
-    """The cost, the depth, the final places and the log of making these moves from these places."""
-    f, w = prepare(g, d, len(places), 1, 3 * len(g.kind) + len(path) + 1)
-    s = integers(f.stride)
-    w.log[0] = 1
-    begin(g, d, f, s, w, places)
-    for at in range(0, len(path), 3):
-        move, x, y = path[at], path[at + 1], path[at + 2]
-        if move == SWAP or (move == BRIDGE and not is_done(g, f, s, 0, x)):
-            make_move(g, d, f, s, 0, w, move, x, y)
-    return s[COST], s[DEPTH], s[f.place : f.occupant], w.log[1 : w.log[0]]
+@inlined
+def is_repeat(beam: Beam, state: State, step: int) -> bool:
+    """Whether this step has already made the same state at the same cost."""
+    key = state.totals[FINGERPRINT] ^ state.totals[CNOTS]
+    slot = key % len(beam.seen_key)
+    if beam.seen_step[slot] == step and beam.seen_key[slot] == key:
+        return True
+    beam.seen_step[slot], beam.seen_key[slot] = step, key
+    return False
 
 
-def explore(g: Graph, d: Device, f: Layout, w: Scratch, beam: Beam, style: Style, seed: int) -> int:
-    """The last entry of the best routing's trail, or NOBODY if the trail is too short to hold the search."""
-    states, children, state_scores, child_scores = (beam.states, beam.children, beam.state_scores, beam.child_scores)
-    alive, moves, scores, heap, trail = beam.alive, beam.moves, beam.scores, beam.heap, beam.trail
-    pool, living = len(alive), 1 if states[LEFT] else 0
-    best, best_trail, trail_end, steps_after_best = 1e18, 0, 4, 0
-    fewest_left, stalled, step, noise = states[LEFT], 0, 0, seed & 0x7FFFFFFF
-    while living and steps_after_best < 12:
-        if trail_end + 12 * pool > len(trail):
+@called
+def explore(
+    dag: Dag, device: Device, heuristic: Heuristic, beam: Beam, window: Window, agenda: Agenda, offers: Offers,
+    seed: int,
+) -> int:  # fmt: skip
+    """The last entry of the best routing in the history, or NOBODY if the history is too short to hold the search."""
+    parents, children, survivors, heap, history = beam.parents, beam.children, beam.survivors, beam.heap, beam.history
+    most_children, history_end = len(survivors), 4
+    fewest_left = state_at(parents.states, 0).totals[NODES_LEFT]
+    living = 1 if fewest_left else 0
+    best_cost, best_entry = 1e18, 0
+    step = steps_stalled = steps_after_finish = 0
+    noise = seed & 0x7FFFFFFF
+    while living and steps_after_finish < STEPS_AFTER_FINISH:
+        if history_end + 12 * most_children > len(history):
             return NOBODY
         step += 1
-        forced, count = stalled > 24, 0
-        for rank in range(1 if forced else living):
-            first = count
-            count = propose(g, d, f, states, alive[rank] * f.stride, w, style, forced, moves, scores, count)
-            for i in range(first, count):
+
+        # Each survivor offers its moves. A little noise breaks ties.
+        is_stuck, offered = steps_stalled > PATIENCE, 0
+        for rank in range(1 if is_stuck else living):
+            parent, first = survivors[rank], offered
+            state = state_at(parents.states, parent)
+            offered = offer_moves(dag, device, state, window, heuristic, offers, offered, is_stuck)
+            for index in range(first, offered):
                 noise = (noise * 1103515245 + 12345) & 0x7FFFFFFF
-                scores[i] += state_scores[alive[rank]] + noise * 1e-11
-                moves[4 * i + 3] = alive[rank]
-        make_heap(heap, scores, count)
+                offers.score[index] += parents.scores[parent] + noise * 1e-11
+                offers.parent[index] = parent
+
+        # The most promising moves are made, each in a copy of its state.
+        make_heap(heap, offers.score, offered)
         born = 0
-        for tried in range(min(count, 3 * pool)):
-            if born == pool:
+        for tried in range(min(offered, 3 * most_children)):
+            if born == most_children:
                 break
-            i, o = 4 * take_best(heap, scores, count - tried), born * f.stride
-            copy(children, o, states, moves[i + 3] * f.stride, f.stride)
-            make_move(g, d, f, children, o, w, moves[i], moves[i + 1], moves[i + 2])
-            key, total = (
-                children[o + HASH] ^ children[o + COST],
-                children[o + COST] + style.per_depth * children[o + DEPTH],
-            )
-            slot = key % len(beam.seen_hash)
-            if total >= best or (beam.seen_step[slot] == step and beam.seen_hash[slot] == key):
+            index = take_best(heap, offers.score, offered - tried)
+            kind, first, second = offers.moves[3 * index], offers.moves[3 * index + 1], offers.moves[3 * index + 2]
+            copy_state(children.states, born, parents.states, offers.parent[index])
+            child = state_at(children.states, born)
+            apply_move(dag, device, child, agenda, kind, first, second)
+            cost = child.totals[CNOTS] + heuristic.per_depth * child.totals[DEPTH]
+            if cost >= best_cost or is_repeat(beam, child, step):
                 continue
-            beam.seen_step[slot], beam.seen_hash[slot] = step, key
-            trail[trail_end], children[o + TRAIL] = children[o + TRAIL], trail_end
-            copy(trail, trail_end + 1, moves, i, 3)
-            trail_end += 4
-            if children[o + LEFT] == 0:
-                best, best_trail = total, children[o + TRAIL]
+            history[history_end] = child.totals[LAST_MOVE]
+            history[history_end + 1], history[history_end + 2], history[history_end + 3] = kind, first, second
+            child.totals[LAST_MOVE] = history_end
+            history_end += 4
+            if child.totals[NODES_LEFT] == 0:
+                best_cost, best_entry = cost, child.totals[LAST_MOVE]
             else:
-                child_scores[born] = look_ahead(g, d, f, children, o, w, style)[0] + born * 1e-9
+                children.scores[born] = look_ahead(dag, device, child, window, heuristic)[0] + born * 1e-9
                 born += 1
-        make_heap(heap, child_scores, born)
+
+        # The children with the best scores survive.
+        make_heap(heap, children.scores, born)
         living = min(born, beam.width)
         for rank in range(living):
-            alive[rank] = take_best(heap, child_scores, born - rank)
-        stalled += 1
-        if living and children[alive[0] * f.stride + LEFT] < fewest_left:
-            fewest_left, stalled = children[alive[0] * f.stride + LEFT], 0
-        steps_after_best += best_trail != 0
-        states, children, state_scores, child_scores = children, states, child_scores, state_scores
-    return int(best_trail)
+            survivors[rank] = take_best(heap, children.scores, born - rank)
+        steps_stalled += 1
+        left = state_at(children.states, survivors[0]).totals[NODES_LEFT]
+        if living and left < fewest_left:
+            fewest_left, steps_stalled = left, 0
+        steps_after_finish += best_entry != 0
+        parents, children = children, parents
+    return best_entry
 
 
-def search(g: Graph, d: Device, places: Table, style: Style, width: int, seed: int) -> Table:
+def state_sizes(dag: Dag, device: Device, qubits: int) -> tuple[int, ...]:
+    wires, places = len(dag.first_group), device.size
+    return TOTALS, qubits, places, wires, wires, qubits, qubits, places, places
+
+
+def new_agenda(dag: Dag, log_size: int) -> Agenda:
+    return Agenda(integers(len(dag.operand_wire) + len(dag.first_group) + 2), integers(log_size))
+
+
+def moves_up_to(history: Integers, last_entry: int) -> Integers:
+    length, entry = 0, last_entry
+    while entry:
+        length += 3
+        entry = history[entry]
+    moves, entry = integers(length), last_entry
+    while entry:
+        length -= 3
+        for part in range(3):
+            moves[length + part] = history[entry + 1 + part]
+        entry = history[entry]
+    return moves
+
+
+def search(dag: Dag, device: Device, layout: Integers, heuristic: Heuristic, width: int, seed: int) -> Integers:
     """The moves, as triples, of the cheapest routing found. A qubit at NOBODY is placed when it is needed."""
-    f, w = prepare(g, d, len(places), style.window, 1)
-    pool = width + (width + 1) // 2 if width > 1 else 1
-    offers, steps = 48 * width + 256, len(g.kind) + 16
+    wires, size = len(dag.first_group), heuristic.window
+    window = Window(
+        nodes=integers(size),
+        weights=reals(size),
+        group=integers(wires),
+        next_weight=reals(wires),
+        least_weight=reals(wires),
+        first_entry=integers(len(layout)),
+        next_entry=integers(2 * size),
+        goal=integers(2 * size),
+    )
+    agenda, sizes = new_agenda(dag, 1), state_sizes(dag, device, len(layout))
+    most_children = width + (width + 1) // 2 if width > 1 else 1
+    most_offers = 48 * width + 256
+    offers = Offers(integers(3 * most_offers), integers(most_offers), reals(most_offers))
+    steps = len(dag.kind) + 16
     while True:
         steps *= 4
-        states, trail = integers(pool * f.stride), integers(4 * pool * steps)
         beam = Beam(
-            width, states, integers(len(states)), reals(pool), reals(pool), integers(pool), integers(4 * offers),
-            reals(offers), integers(offers), integers(8 * pool + 1), integers(8 * pool + 1), trail,
-        )  # fmt: skip
-        begin(g, d, f, states, w, places)
-        last = explore(g, d, f, w, beam, style, seed)
-        if last != NOBODY:
-            break
-    length, at = 0, last
-    while at:
-        length, at = length + 3, trail[at]
-    path, at = integers(length), last
-    while at:
-        length -= 3
-        copy(path, length, trail, at + 1, 3)
-        at = trail[at]
-    return path
+            width=width,
+            parents=Generation(new_states(most_children, sizes), reals(most_children)),
+            children=Generation(new_states(most_children, sizes), reals(most_children)),
+            survivors=integers(most_children),
+            heap=integers(most_offers),
+            seen_key=integers(8 * most_children + 1),
+            seen_step=integers(8 * most_children + 1),
+            history=integers(4 * most_children * steps),
+        )
+        begin(dag, device, beam.parents.states, agenda, layout)
+        last_entry = explore(dag, device, heuristic, beam, window, agenda, offers, seed)
+        if last_entry != NOBODY:
+            return moves_up_to(beam.history, last_entry)
+
+
+@called
+def apply_all(
+    dag: Dag, device: Device, states: list[State], agenda: Agenda, moves: Integers, final_layout: Integers
+) -> tuple[int, int]:
+    """Make the moves in the first of the states, and fill in `final_layout`. Returns the CNOTs and the depth."""
+    state = state_at(states, 0)
+    for at in range(0, len(moves), 3):
+        kind, first, second = moves[at], moves[at + 1], moves[at + 2]
+        if kind == SWAP or (kind == BRIDGE and not is_done(dag, state, first)):
+            apply_move(dag, device, state, agenda, kind, first, second)
+    for qubit in range(len(final_layout)):
+        final_layout[qubit] = state.place_of[qubit]
+    return state.totals[CNOTS], state.totals[DEPTH]
+
+
+def replay(dag: Dag, device: Device, layout: Integers, moves: Integers) -> tuple[int, int, Integers, Integers]:
+    """The CNOTs, the depth, the final layout and the events of making these moves from a whole layout."""
+    agenda = new_agenda(dag, 3 * len(dag.kind) + len(moves) + 1)
+    agenda.log[0] = 1
+    states, final_layout = new_states(1, state_sizes(dag, device, len(layout))), integers(len(layout))
+    begin(dag, device, states, agenda, layout)
+    cnots, depth = apply_all(dag, device, states, agenda, moves, final_layout)
+    return cnots, depth, final_layout, agenda.log[1 : agenda.log[0]]

@@ -12,11 +12,11 @@ from itertools import groupby
 from typing import Any, Self
 
 from gatemap.diagnostics import error, missing_extra
+from gatemap.mapper.routing.dag import Node
 from gatemap.mapper.routing.engine import Route
-from gatemap.mapper.routing.kernel import NOBODY, PAIR, RUN, SITED, SWAP
+from gatemap.mapper.routing.kernel import CONFINED, EXECUTE, NOBODY, PAIR, SWAP
 from gatemap.mapper.routing.openql_options import TIME_LIMIT, checked_value, translate
 from gatemap.mapper.routing.region import Region
-from gatemap.mapper.routing.tasks import Task
 
 # With its default look-ahead OpenQL often does not finish, and with random ties it is not repeatable.
 _DEFAULTS = {"lookahead_mode": "no", "tie_break_method": "first", "route_heuristic": "minextend"}
@@ -24,7 +24,7 @@ _DEFAULT_SECONDS = 60.0
 
 
 class OpenQLRouter:
-    """`options` have the names that the old OpenQL used, and `time_limit` is in seconds for each block."""
+    """`options` have the names that the old OpenQL used, and `time_limit` is in seconds for each batch."""
 
     def __init__(self, options: Mapping[str, str]) -> None:
         if find_spec("openql") is None:
@@ -52,16 +52,16 @@ class OpenQLRouter:
             self._worker = None
         self._folder.cleanup()
 
-    def __call__(self, tasks: list[Task], region: Region, start: list[int]) -> Route:
+    def __call__(self, nodes: list[Node], region: Region, start: list[int]) -> Route:
         places = list(start)
         events: list[int] = []
         edges = [(a, b) for a, near in enumerate(region.neighbours) for b in near]
         deadline = time.monotonic() + self._seconds
         # OpenQL sees only qubits, so whatever has a bit or is a barrier goes in a request of its own.
-        for is_plain, group in groupby(enumerate(tasks), lambda item: item[1].kind == PAIR and len(item[1].wires) == 2):
+        for is_plain, group in groupby(enumerate(nodes), lambda item: item[1].kind == PAIR and len(item[1].wires) == 2):
             members = list(group)
             for batch in [members] if is_plain else [[member] for member in members]:
-                if batch[0][1].kind == SITED:
+                if batch[0][1].kind == CONFINED:
                     message = "OpenQL's router cannot honour one-qubit gates that exist on some qubits only"
                     raise error("openql", message, "use --router gatemap")
                 gates = [(number, places[t.wires[0]], places[t.wires[1]]) for number, t in batch if t.kind == PAIR]
@@ -71,7 +71,7 @@ class OpenQLRouter:
                         {"size": len(region), "edges": edges, "gates": gates, "options": self._options}, deadline
                     )
                 for number, a, b in routed:
-                    events += (RUN, number, NOBODY) if number >= 0 else (SWAP, a * len(region) + b, NOBODY)
+                    events += (EXECUTE, number, NOBODY) if number >= 0 else (SWAP, a * len(region) + b, NOBODY)
                     if number < 0:
                         places = [b if place == a else a if place == b else place for place in places]
         return Route(0, 0, start, places, events)

@@ -3,40 +3,44 @@
 from collections.abc import Iterator, Sequence
 from random import Random
 
-from gatemap.mapper.routing.kernel import NOBODY, PAIR, SITED
+from gatemap.mapper.routing.dag import Node
+from gatemap.mapper.routing.kernel import CONFINED, NOBODY, PAIR
 from gatemap.mapper.routing.region import Region
-from gatemap.mapper.routing.tasks import Task
+
+# The places of a connected part of the device, and the qubits that go there.
+Share = tuple[list[int], list[int]]
 
 
 class Interactions:
     """Which program qubits meet, and which places each is confined to."""
 
-    def __init__(self, tasks: Sequence[Task], qubit_count: int, sites: Sequence[Sequence[int]]) -> None:
+    def __init__(self, nodes: Sequence[Node], qubit_count: int, place_sets: Sequence[Sequence[int]]) -> None:
         self.partners: list[dict[int, None]] = [{} for _ in range(qubit_count)]
         self.needs: list[set[int]] = [set() for _ in range(qubit_count)]
-        self.sites = [set(places) for places in sites]
+        self.place_sets = [set(places) for places in place_sets]
         first_use: dict[int, None] = {}
-        for task in tasks:
-            if task.kind == PAIR:
-                a, b = task.wires[:2]
+        for node in nodes:
+            if node.kind == PAIR:
+                a, b = node.wires[:2]
                 self.partners[a][b] = self.partners[b][a] = first_use[a] = first_use[b] = None
-            elif task.kind == SITED:
-                self.needs[task.wires[0]].add(task.cost)
+            elif node.kind == CONFINED:
+                self.needs[node.wires[0]].add(node.place_set)
         self.in_order_of_use = list(first_use | dict.fromkeys(range(qubit_count)))
 
-    def groups(self) -> list[list[int]]:
+    def components(self) -> list[list[int]]:
         """The sets of qubits that interact, largest first, each in breadth-first order."""
         seen: set[int] = set()
-        groups = []
+        components = []
         for start in self.in_order_of_use:
             if start not in seen:
-                group = [start]
+                component = [start]
                 seen.add(start)
-                for qubit in group:
-                    group += (fresh := [other for other in self.partners[qubit] if other not in seen])
-                    seen.update(fresh)
-                groups.append(group)
-        return sorted(groups, key=len, reverse=True)
+                for qubit in component:
+                    unseen = [other for other in self.partners[qubit] if other not in seen]
+                    component += unseen
+                    seen.update(unseen)
+                components.append(component)
+        return sorted(components, key=len, reverse=True)
 
 
 def embed(interactions: Interactions, region: Region, budget: int, rng: Random) -> list[int] | None:
@@ -50,7 +54,9 @@ def embed(interactions: Interactions, region: Region, budget: int, rng: Random) 
 
     def options(qubit: int, shuffled: bool) -> Iterator[int]:
         placed = [near[layout[other]] for other in partners[qubit] if layout[other] != NOBODY]
-        places = free.intersection(*placed, *(interactions.sites[site] for site in interactions.needs[qubit]))
+        places = free.intersection(
+            *placed, *(interactions.place_sets[place_set] for place_set in interactions.needs[qubit])
+        )
         waiting = len(partners[qubit]) - len(placed)
         # Tight corners first, so that the free places stay connected.
         rooms = ((len(near[place] & free), place) for place in sorted(places))
@@ -82,9 +88,9 @@ def embed(interactions: Interactions, region: Region, budget: int, rng: Random) 
 
 def _constrained_first(interactions: Interactions) -> list[int]:
     partners, order = interactions.partners, []
-    for group in interactions.groups():
-        is_chain = all(len(partners[qubit]) <= 2 for qubit in group)
-        start = (min if is_chain else max)(group, key=lambda qubit: len(partners[qubit]))
+    for component in interactions.components():
+        is_chain = all(len(partners[qubit]) <= 2 for qubit in component)
+        start = (min if is_chain else max)(component, key=lambda qubit: len(partners[qubit]))
         waiting, placed = {start: 0}, set()
         while waiting:
             qubit = max(waiting, key=lambda q: (waiting[q], len(partners[q])))
@@ -95,38 +101,40 @@ def _constrained_first(interactions: Interactions) -> list[int]:
     return order
 
 
-def share_out(interactions: Interactions, region: Region) -> list[tuple[list[int], list[int]]] | None:
+def share_out(interactions: Interactions, region: Region) -> list[Share] | None:
     """Each connected part of the device with the qubits that go there, or None if they do not fit."""
-    parts, groups = region.components, interactions.groups()
+    parts, components = region.components, interactions.components()
     room = [len(part) for part in parts]
     chosen: list[int] = []
     tries = 0
 
-    def fits(group: list[int]) -> Iterator[int]:
-        needs = [interactions.sites[site] for qubit in group for site in interactions.needs[qubit]]
-        return (i for i, part in enumerate(parts) if room[i] >= len(group) and all(n.intersection(part) for n in needs))
+    def fits(component: list[int]) -> Iterator[int]:
+        needs = [interactions.place_sets[place_set] for qubit in component for place_set in interactions.needs[qubit]]
+        return (
+            i for i, part in enumerate(parts) if room[i] >= len(component) and all(n.intersection(part) for n in needs)
+        )
 
-    stack = [fits(groups[0])]
+    stack = [fits(components[0])]
     while stack and (tries := tries + 1) < 100_000:
         if len(chosen) == len(stack):
-            room[chosen.pop()] += len(groups[len(stack) - 1])
+            room[chosen.pop()] += len(components[len(stack) - 1])
         part = next(stack[-1], None)
         if part is None:
             stack.pop()
             continue
         chosen.append(part)
-        room[part] -= len(groups[len(stack) - 1])
-        if len(chosen) == len(groups):
-            home = {qubit: part for group, part in zip(groups, chosen, strict=True) for qubit in group}
+        room[part] -= len(components[len(stack) - 1])
+        if len(chosen) == len(components):
+            part_of = {qubit: part for component, part in zip(components, chosen, strict=True) for qubit in component}
             shares = [
-                (places, [q for q in interactions.in_order_of_use if home[q] == i]) for i, places in enumerate(parts)
+                (places, [q for q in interactions.in_order_of_use if part_of[q] == i]) for i, places in enumerate(parts)
             ]
             return [share for share in shares if share[1]]
-        stack.append(fits(groups[len(stack)]))
+        stack.append(fits(components[len(stack)]))
     return None
 
 
-def starting_layout(kind: str, shares: list[tuple[list[int], list[int]]], region: Region, rng: Random) -> list[int]:
+def starting_layout(kind: str, shares: list[Share], region: Region, rng: Random) -> list[int]:
     """`seed` places one qubit, `snake` lays them along a path as they are used, and `cluster` packs them at random."""
     layout = [NOBODY] * sum(len(qubits) for _, qubits in shares)
     for places, qubits in shares:

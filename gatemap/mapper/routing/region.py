@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gatemap import limits
 from gatemap.diagnostics import error
-from gatemap.mapper.target import Target
+from gatemap.mapper.device.target import Target
 
 UNREACHABLE = 30_000
 # A device up to this size is taken whole.
@@ -26,15 +26,15 @@ class Region:
         self.place_of = {qubit: place for place, qubit in enumerate(qubits)}
         topology = target.platform.topology
 
-        def linked(qubit: int, is_link: Callable[[int, int], bool]) -> list[int]:
+        def joined(qubit: int, is_joined: Callable[[int, int], bool]) -> list[int]:
             near = qubits if topology.edges is None else [q for q in topology.neighbours(qubit) if q in self.place_of]
-            return [self.place_of[q] for q in near if topology.adjacent(qubit, q) and is_link(qubit, q)]
+            return [self.place_of[q] for q in near if topology.adjacent(qubit, q) and is_joined(qubit, q)]
 
-        self.neighbours = [linked(qubit, target.can_entangle) for qubit in qubits]
+        self.neighbours = [joined(qubit, target.can_entangle) for qubit in qubits]
         # The places that each one can swap with: its neighbours, and those in other cores that it can teleport to.
         self.swap_partners = self.neighbours
         if teleports and topology.cores > 1:
-            far = [linked(qubit, target.can_teleport) for qubit in qubits]
+            far = [joined(qubit, target.can_teleport) for qubit in qubits]
             self.swap_partners = [near + others for near, others in zip(self.neighbours, far, strict=True)]
 
     def __len__(self) -> int:

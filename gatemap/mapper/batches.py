@@ -1,0 +1,131 @@
+"""Mapping batch after batch onto one target: each through the passes and the proof, and all within one error budget."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache, partial
+from random import Random
+from typing import NamedTuple
+
+from gatemap.circuit import Circuit
+from gatemap.diagnostics import Diagnostic, GatemapError
+from gatemap.formats.options import no_progress
+from gatemap.gates.matrices import EXACT
+from gatemap.limits import CACHE_SIZE
+from gatemap.mapper.device.recipes import Recipes
+from gatemap.mapper.device.refusals import Lacking, explain
+from gatemap.mapper.device.target import Target
+from gatemap.mapper.evidence import CHOSEN_ERROR, LARGEST_ERROR
+from gatemap.mapper.job import Job
+from gatemap.mapper.pipeline import run_passes
+from gatemap.mapper.proof.algebra import Refuted
+from gatemap.mapper.proof.checker import Checker
+from gatemap.mapper.rewriting.blocks import Blocks
+from gatemap.mapper.rewriting.draft import Draft
+from gatemap.mapper.routing.router import ForeignRouter, Router
+from gatemap.mapper.routing.search import Progress
+from gatemap.synthesis.decompose import decompose
+
+# The rest of the allowance is for floating-point error in the later batches of a stream.
+_SPENDABLE = 0.95 * CHOSEN_ERROR
+
+
+class MappedBatch(NamedTuple):
+    draft: Draft
+    job: Job
+    error_bound: float
+    diagnostics: tuple[Diagnostic, ...] = ()
+
+
+class Mapper:
+    """For a single batch the caches need no bound, and are quicker without: pass None as `cache_size`."""
+
+    def __init__(
+        self,
+        target: Target,
+        effort: int,
+        seed: int,
+        progress: Progress | None = None,
+        foreign: ForeignRouter | None = None,
+        cache_size: int | None = CACHE_SIZE,
+    ) -> None:
+        self._progress = progress or no_progress
+        self._cache_size = cache_size
+        self._checker = Checker(target.platform, target.gates, cache_size)
+        self.router = Router(effort, Random(seed), self._progress, foreign)
+        # The total over all batches so far.
+        self.error_bound = 0.0
+        self._aim_at(target)
+
+    def _aim_at(self, target: Target) -> None:
+        self.target = target
+        self._blocks = Blocks(target.rounding, self._cache_size)
+        self._recipes = Recipes(target, self._blocks, self._cache_size)
+        self._decompose = lru_cache(self._cache_size)(partial(decompose, rounding=target.rounding))
+
+    def map_batch(self, circuit: Circuit, qubit_count: int, layout: Sequence[int] | None) -> MappedBatch:
+        """The circuit's instructions on the platform, from `layout` if one is given, proved right."""
+        try:
+            batch = self._proved(circuit, qubit_count, layout)
+        except Lacking as lacking:
+            raise explain(self.target, circuit, lacking.instruction) from None
+        allowance = _SPENDABLE - self.error_bound
+        for is_last_try in (False, True):
+            coarser = self.target
+            if batch.error_bound <= allowance or coarser.rounding == EXACT or self.error_bound > CHOSEN_ERROR:
+                break
+            # The error is usually in proportion to what each rewrite may round away.
+            finer = EXACT if is_last_try else max(0.7 * coarser.rounding * allowance / batch.error_bound, EXACT)
+            self._aim_at(coarser.with_rounding(finer))
+            try:
+                batch = min(self._proved(circuit, qubit_count, layout), batch, key=lambda b: b.error_bound)
+            except Lacking:
+                # The gate file's own matrices have too few digits.
+                self._aim_at(coarser)
+                return self._accounted(batch, is_forced=True)
+        return self._accounted(batch, is_forced=False)
+
+    def _proved(self, circuit: Circuit, qubit_count: int, layout: Sequence[int] | None) -> MappedBatch:
+        optimises = self.router.effort > 0
+        job = Job(circuit, layout, optimises, self.target, self._blocks, self._recipes, self._decompose, self.router)
+        try:
+            draft = self._drafted(job, qubit_count)
+        except Lacking:
+            if optimises:
+                raise
+            # Effort 0 does not optimise, unless only gates that cancel stand between it and a result.
+            draft = self._drafted(replace(job, optimises=True), qubit_count)
+        self._progress("proving", 0)
+        layouts = draft.routed.initial_layout, draft.final_layout
+        try:
+            bound = self._checker.check(
+                circuit.instructions, circuit.bit_count, draft.evidence, draft.instructions, *layouts
+            )
+        except Refuted as reason:
+            raise _proof_failed(circuit, str(reason)) from None
+        return MappedBatch(draft, job, bound)
+
+    def _drafted(self, job: Job, qubit_count: int) -> Draft:
+        draft = Draft(job.source.instructions, list(range(qubit_count)))
+        run_passes(draft, job, self._progress)
+        return draft
+
+    def _accounted(self, batch: MappedBatch, is_forced: bool) -> MappedBatch:
+        """Add the batch's error to the total. Warn as that passes one limit, and refuse past the other."""
+        circuit, rounded = batch.job.source, batch.draft.first_rounded
+        was_warned = self.error_bound > CHOSEN_ERROR
+        self.error_bound += batch.error_bound
+        if self.error_bound <= (LARGEST_ERROR if was_warned else CHOSEN_ERROR):
+            return batch
+        line = rounded.line if rounded else 0
+        message = f"rounding to the platform's gates moves the result by up to {self.error_bound:.2g} in operator norm"
+        hint = "give the angles more digits, or write them with pi"
+        if self.error_bound <= LARGEST_ERROR:
+            return batch._replace(diagnostics=(circuit.diagnostic("warning", line, "rounded", message, hint),))
+        if rounded or is_forced or was_warned:
+            raise circuit.error(line, "inexpressible", f"{message}, which is past {LARGEST_ERROR:g}", hint)
+        raise _proof_failed(circuit, f"its rewrites are off by {self.error_bound:.2g}")
+
+
+def _proof_failed(circuit: Circuit, reason: str) -> GatemapError:
+    message = f"the mapped circuit failed its proof, so it is withheld: {reason}"
+    return circuit.error(0, "proof-failed", message, "this is a fault in gatemap; please report it")

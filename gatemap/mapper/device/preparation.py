@@ -1,0 +1,42 @@
+"""Making a target from a platform, and from those entries of its gate file that can be trusted."""
+
+from typing import Literal
+
+from gatemap.diagnostics import Diagnostic
+from gatemap.formats import languages
+from gatemap.gatefile.entry import Entry
+from gatemap.gatefile.gatefile import GateFile
+from gatemap.gatefile.names import entry_by_name, name_mismatch
+from gatemap.mapper.device.target import Target
+from gatemap.platform.derive import derive_gates
+from gatemap.platform.model import Platform
+from gatemap.platform.repair import wrong_rules
+
+# What to do with an entry that contradicts its name: leave it unused, or believe the name or the file.
+Mismatches = Literal["avoid", "name", "file"]
+
+
+def prepare_target(
+    platform: Platform, gates: GateFile | None, mismatches: Mismatches, format: str | None = None
+) -> tuple[Target, list[Diagnostic]]:
+    """The target, with a warning for each entry and rule that is not taken as it stands."""
+    warnings: list[Diagnostic] = []
+    if gates is None:
+        gates = derive_gates(platform)
+        omissions = {
+            finding.gate or "": f"in the derived gate file, {finding.message}" for finding in gates.diagnostics
+        }
+    else:
+        entries, omissions = [], {}
+        for entry in gates.values():
+            warning = name_mismatch(gates, entry)
+            usable: Entry | None = entry
+            if warning:
+                warnings.append(warning)
+                omissions[entry.name.strip().lower()] = f"{warning.message}, so it is not used"
+                usable = {"file": entry, "name": entry_by_name(entry)}.get(mismatches)
+            entries += [usable] if usable else []
+        gates = GateFile(entries, gates.source)
+    target = Target(platform, gates, languages.lacks(format) if format else None)
+    target.omissions = omissions
+    return target, warnings + wrong_rules(target.judge)

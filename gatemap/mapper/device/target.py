@@ -1,0 +1,164 @@
+"""A platform with its gate file: which gates each qubit and pair has."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+from gatemap.circuit import Action, Gate, Measure, Prep
+from gatemap.gatefile.entry import Entry, MatrixGate
+from gatemap.gatefile.gatefile import GateFile
+from gatemap.gates.matrices import ROUNDING, distance, multiply_out
+from gatemap.gates.naming import is_move, is_teleport
+from gatemap.gates.operator import Operator, Step
+from gatemap.mapper.device.pair_gates import PairGates
+from gatemap.mapper.device.qubit_gates import QubitGates
+from gatemap.platform.availability import entry_obstacle
+from gatemap.platform.judge import Judge
+from gatemap.platform.model import Platform
+from gatemap.platform.teleports import Teleport, teleport
+
+# Tells why the language of the output cannot write an instruction of the platform, or gives None if it can.
+Unwritable = Callable[[Judge, Action], str | None]
+
+
+class Target:
+    """`rounding` is how far a rewrite may be from what it replaces, to save gates."""
+
+    def __init__(
+        self, platform: Platform, gates: GateFile, unwritable: Unwritable | None = None, rounding: float = ROUNDING
+    ) -> None:
+        self.platform = platform
+        self.gates = gates
+        self.rounding = rounding
+        self.judge = Judge(platform, gates)
+        # Why the gate file, as it is used here, has no entry for some of the platform's names.
+        self.omissions: dict[str, str] = {}
+        self._unwritable = unwritable
+        names = [name for name in platform.names if name in gates and not (is_move(name) or is_teleport(name))]
+        self._entries = [gates[name] for name in names if self._is_primitive(name)]
+        self._aliases = [gates[name] for name in names if not self._is_primitive(name)]
+        self._teleports: dict[tuple[int, int, bool], Teleport | None] = {}
+        self._by_qubit: dict[int, QubitGates] = {}
+        self._by_entries: dict[tuple[Entry, ...], QubitGates] = {}
+        self._by_pair: dict[tuple[int, int], PairGates] = {}
+        self._by_contents: dict[object, PairGates] = {}
+        fixed = [rule.fixed_qubits for rule in platform.rules if rule.overrides]
+        specific = [*fixed, *(instruction.qubits for instruction in platform.instructions)]
+        # The qubits on which some gate is not as it is everywhere else.
+        self.special_qubits = sorted({q for qubits in specific for q in qubits or () if q < platform.qubit_count})
+
+    def with_rounding(self, rounding: float) -> "Target":
+        twin = Target(self.platform, self.gates, self._unwritable, rounding)
+        twin.omissions = self.omissions
+        return twin
+
+    def _is_primitive(self, name: str) -> bool:
+        """Whether the gate is more than another name for gates that the gate file has."""
+        rules = [rule for rule in self.platform.rules_by_name.get(name, ()) if rule.overrides]
+        if name in self.platform.instructions_by_name:
+            return not (len(rules) == 1 and not rules[0].fixed_qubits and self._is_alias(name))
+        return not self._is_alias(name)
+
+    def _is_alias(self, name: str) -> bool:
+        rules = [rule for rule in self.platform.rules_by_name.get(name, ()) if rule.overrides]
+        return all(
+            self.judge.verdict(rule).effect is not None
+            and all(step.name in self.gates and step.name != name for step in rule.steps or ())
+            for rule in rules
+        )
+
+    @cached_property
+    def is_unconstrained(self) -> bool:
+        """Whether every gate exists on every choice of qubits."""
+        return self.platform.topology.is_complete and not self.special_qubits
+
+    def _offered(self, qubits: tuple[int, ...]) -> tuple[Entry, ...]:
+        present = [entry for entry in self._entries if entry_obstacle(self.judge, entry, qubits) is None]
+        writable = [entry for entry in present if self.obstacle(entry, qubits) is None]
+        if len(writable) < len(present):
+            # Another name for gates that cannot be written may itself be fine.
+            writable += [entry for entry in self._aliases if self.obstacle(entry, qubits) is None]
+        return tuple(writable)
+
+    def obstacle(self, entry: Entry, qubits: tuple[int, ...]) -> str | None:
+        """Why the entry is not used on these qubits, or None if it is."""
+        if reason := entry_obstacle(self.judge, entry, qubits):
+            return reason
+        if self._unwritable is None:
+            return None
+        operator = entry.operator((1.0,) * entry.parameters)
+        if entry.kind == "unitary":
+            return self._unwritable(self.judge, Gate(operator, qubits))
+        readout = Measure(qubits[0], 0, operator) if entry.kind == "measure" else Prep(qubits[0], operator)
+        return self._unwritable(self.judge, readout)
+
+    def teleport(self, a: int, b: int, into_spare: bool = False) -> Teleport | None:
+        """The swap from a to b, if they are in different cores and the platform has one."""
+        if (a, b, into_spare) not in self._teleports:
+            self._teleports[a, b, into_spare] = teleport(self.judge, a, b, into_spare)
+        return self._teleports[a, b, into_spare]
+
+    def can_teleport(self, a: int, b: int) -> bool:
+        return not self.platform.topology.same_core(a, b) and bool(self.teleport(a, b) or self.teleport(b, a))
+
+    def on_qubit(self, qubit: int) -> QubitGates:
+        key = qubit if self.special_qubits else 0
+        if key not in self._by_qubit:
+            entries = self._offered((qubit,))
+            if entries not in self._by_entries:
+                self._by_entries[entries] = QubitGates(entries, self.rounding)
+            self._by_qubit[key] = self._by_entries[entries]
+        return self._by_qubit[key]
+
+    def on_pair(self, a: int, b: int) -> PairGates:
+        topology = self.platform.topology
+        key = (a, b) if self.special_qubits else (topology.allows((a, b)), topology.allows((b, a)))
+        if key not in self._by_pair:
+            forth = [(entry, (0, 1)) for entry in self._offered((a, b))]
+            back = [(entry, (1, 0)) for entry in self._offered((b, a))]
+            contents = (*forth, *back), (self.on_qubit(a), self.on_qubit(b))
+            self._by_pair[key] = self._by_contents.setdefault(contents, PairGates(*contents))
+        return self._by_pair[key]
+
+    def can_entangle(self, a: int, b: int) -> bool:
+        return bool(self.on_pair(a, b).cnot or self.on_pair(b, a).cnot)
+
+    @cached_property
+    def qubit_kinds(self) -> list[QubitGates]:
+        """Each different set of gates that some qubit has."""
+        special = set(self.special_qubits)
+        ordinary = next(([q] for q in range(self.platform.qubit_count) if q not in special), [])
+        return list(dict.fromkeys(self.on_qubit(qubit) for qubit in self.special_qubits + ordinary))
+
+    @cached_property
+    def is_continuous(self) -> bool:
+        """Whether every qubit can make every one-qubit gate."""
+        return all(kind.gates.is_universal for kind in self.qubit_kinds)
+
+    @cached_property
+    def keeps_pairs_whole(self) -> bool:
+        """Whether two-qubit gates must be taken as they come, because no CNOT can be made."""
+        return self.is_unconstrained and self.platform.qubit_count > 1 and not self.can_entangle(0, 1)
+
+    @cached_property
+    def _whole_gates(self) -> GateFile:
+        narrowest = 2 if self.keeps_pairs_whole else 3
+        wide = (entry for entry in self._entries if narrowest <= entry.width <= self.platform.qubit_count)
+        return GateFile(entry for entry in wide if entry in self._offered(tuple(range(entry.width))))
+
+    def as_whole(self, operator: Operator) -> Step | None:
+        """The platform's own gate for an operator that is not worth lowering, where no routing is needed."""
+        if not self.is_unconstrained or not self._whole_gates:
+            return None
+        operands = tuple(range(operator.width))
+        controls, targets = operands[: operator.controls], operands[operator.controls :]
+        found = self._whole_gates.detect(MatrixGate("unitary", targets, controls, operator.matrix))
+        if found is None:
+            return None
+        native = self.gates[found.name].operator(found.parameters)
+        # Detection is as lenient as DQCsim. With many controls, only the submatrices are small enough to compare.
+        if (native.controls, found.qubits) == (operator.controls, operands):
+            miss = distance(native.matrix, operator.matrix, ignore_phase=not native.controls)
+        else:
+            whole = multiply_out([(native.matrix, found.qubits)], operator.width)
+            miss = distance(whole, operator.full_matrix, ignore_phase=True)
+        return (native, found.qubits) if miss <= 10 * self.rounding else None

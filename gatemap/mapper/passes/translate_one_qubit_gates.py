@@ -1,0 +1,24 @@
+"""Make each one-qubit gate from its qubit's own: exactly, or else rounded to a discrete gate set."""
+
+from gatemap.circuit import Gate
+from gatemap.gates.operator import Step
+from gatemap.mapper.device.refusals import Lacking
+from gatemap.mapper.job import Job
+from gatemap.mapper.rewriting.draft import Draft
+
+
+def translate_one_qubit_gates(draft: Draft, job: Job) -> None:
+    def steps_for(gate: Gate) -> list[Step] | None:
+        operator, qubits, _ = gate
+        if len(qubits) > 1 or operator.is_opaque:
+            return None
+        gates = job.target.on_qubit(qubits[0])
+        steps = job.recipes.for_qubit(operator, gates, False)
+        if steps is None:
+            steps = job.recipes.for_qubit(operator, gates, True)
+            draft.first_rounded = draft.first_rounded or gate
+        if steps is None:
+            raise Lacking(gate)
+        return steps
+
+    draft.expand(steps_for)

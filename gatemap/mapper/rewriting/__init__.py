@@ -1,0 +1,1 @@
+"""What the passes rewrite, and the rewrites that several of them use."""

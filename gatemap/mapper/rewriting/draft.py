@@ -1,0 +1,106 @@
+"""A circuit on its way through the mapper, with the evidence for every change so far."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from gatemap.circuit import Conditional, Gate, Instruction, action_of, on_qubits, pick
+from gatemap.gates.operator import SWAP, Operator, Step
+from gatemap.mapper.evidence import Evidence, Expansion, Relabelling, Routing, Rules, Substitution
+
+
+class Routed(NamedTuple):
+    """What routing did. Its `instructions` are kept because later passes merge the swaps into other gates."""
+
+    initial_layout: list[int]
+    instructions: list[Instruction]
+    # Which of the instructions are inserted swaps.
+    swap_indices: frozenset[int] = frozenset()
+    bridges: int = 0
+
+    @property
+    def swaps(self) -> int:
+        return len(self.swap_indices)
+
+
+@dataclass
+class Draft:
+    instructions: list[Instruction]
+    # The wire, or after routing the physical qubit, that each program qubit ends on.
+    final_layout: list[int]
+    evidence: list[Evidence] = field(default_factory=list)
+    # What passes have found out, for those after them.
+    may_fuse: bool = False
+    routed: Routed = field(default_factory=lambda: Routed([], []))
+    # The first gate that a discrete gate set has forced to be rounded.
+    first_rounded: Gate | None = None
+
+    def substitute(self, replace: Callable[[Instruction], Sequence[Instruction] | None]) -> None:
+        """Replace each instruction for which `replace` gives something."""
+        found = enumerate(map(replace, self.instructions))
+        self.substitute_at({index: parts for index, parts in found if parts is not None})
+
+    def substitute_at(self, replacements: Mapping[int, Sequence[Instruction]]) -> None:
+        if replacements:
+            self.evidence.append(Substitution(replacements))
+            numbered = enumerate(self.instructions)
+            self.instructions = [part for index, item in numbered for part in replacements.get(index, (item,))]
+
+    def expand(self, steps_for: Callable[[Gate], Sequence[Step] | None], rules: Rules | None = None) -> None:
+        """Replace each gate for which `steps_for` gives steps. `rules` is how they were derived, if in stages.
+
+        Where an operator always gets the same steps, the checker needs to look at them only once.
+        """
+        used: dict[Operator, Sequence[Step] | None] = {}
+        replacements: dict[int, list[Instruction]] = {}
+        result: list[Instruction] = []
+        is_uniform = True
+        for index, instruction in enumerate(self.instructions):
+            gate = instruction.action if type(instruction) is Conditional else instruction
+            steps = steps_for(gate) if type(gate) is Gate else None
+            if type(gate) is Gate and used.setdefault(gate.operator, steps) is not steps:
+                is_uniform = False
+            if steps is None:
+                result.append(instruction)
+            else:
+                result += (parts := in_place_of(instruction, steps))
+                replacements[index] = parts
+        if replacements:
+            found = {operator: steps for operator, steps in used.items() if steps is not None}
+            self.evidence.append(Expansion(rules or found) if is_uniform else Substitution(replacements))
+            self.instructions = result
+
+    def relabel_swaps(self) -> int:
+        """Drop every unconditional swap, and rename the qubits after it. Returns how many there were."""
+        swaps = frozenset(i for i, item in enumerate(self.instructions) if type(item) is Gate and item.operator is SWAP)
+        if not swaps:
+            return 0
+        wires, result = list(range(len(self.final_layout))), []
+        for index, item in enumerate(self.instructions):
+            if index in swaps:
+                a, b = item.qubits
+                wires[a], wires[b] = wires[b], wires[a]
+            else:
+                result.append(on_qubits(item, pick(wires, item.qubits)))
+        self.evidence.append(Relabelling(swaps))
+        self.instructions = result
+        self.final_layout = [wires[wire] for wire in self.final_layout]
+        return len(swaps)
+
+    def place(self, routing: Routing, places_at_end: Sequence[int]) -> None:
+        """Move from wires to physical qubits."""
+        self.evidence.append(routing)
+        self.instructions = [instruction for _, instruction in routing.placed]
+        self.final_layout = [places_at_end[wire] for wire in self.final_layout]
+
+
+def in_place_of(instruction: Instruction, steps: Sequence[Step], qubits: Sequence[int] = ()) -> list[Instruction]:
+    """The steps on the instruction's qubits, or on `qubits`, with its line and its condition."""
+    qubits, line = qubits or instruction.qubits, instruction.line
+    gates = [Gate(operator, pick(qubits, places), line) for operator, places in steps]
+    return [Conditional(instruction.condition, g) for g in gates] if type(instruction) is Conditional else list(gates)
+
+
+def gate_in(instruction: Instruction) -> Gate | None:
+    action = action_of(instruction)
+    return action if isinstance(action, Gate) else None

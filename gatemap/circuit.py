@@ -37,7 +37,9 @@ class Condition:
         low, high = (Condition.from_table(bits[:-1], half) for half in halves)
         if low == high:
             return low
-        return Condition((low & Condition.equals(bits[-1:], 0)).cases + (high & Condition.equals(bits[-1:], 1)).cases)
+        when_zero = low & Condition.equals(bits[-1:], 0)
+        when_one = high & Condition.equals(bits[-1:], 1)
+        return Condition(when_zero.cases + when_one.cases)
 
     def simplified(self) -> "Condition":
         """With cases joined that differ in one bit only."""
@@ -62,14 +64,19 @@ class Condition:
         return any(bits & mask == value for mask, value in self.cases)
 
     def __and__(self, other: "Condition") -> "Condition":
-        pairs = ((a, b) for a in self.cases for b in other.cases)
-        return _bounded((m | n, v | w) for (m, v), (n, w) in pairs if not (v ^ w) & m & n)
+        # Two cases can hold together if they agree on the bits that both test.
+        return _bounded(
+            (mask | other_mask, value | other_value)
+            for mask, value in self.cases
+            for other_mask, other_value in other.cases
+            if not (value ^ other_value) & mask & other_mask
+        )
 
     def __invert__(self) -> "Condition":
         result = ALWAYS
         for mask, value in self.cases:
             # A case fails at exactly one lowest bit.
-            prefixes = ((mask & (2 << bit) - 1, 1 << bit) for bit in set_bits(mask))
+            prefixes = ((mask & ((2 << bit) - 1), 1 << bit) for bit in set_bits(mask))
             result &= _bounded((prefix, (value & prefix) ^ last) for prefix, last in prefixes)
         return result
 

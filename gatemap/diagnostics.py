@@ -79,12 +79,10 @@ def error(code: str, message: str, hint: str = "", file: str = "") -> GatemapErr
 
 
 def missing_extra(extra: str, purpose: str) -> GatemapError:
-    return error(
-        "missing-extra",
-        f'{purpose} needs the "{extra}" extra, which is not installed',
-        f'run pip install ".[{extra}]" in a clone of gatemap'
-        + (" (OpenQL has no wheels past Python 3.12)" if extra == "openql" else ""),
-    )
+    hint = f'run pip install ".[{extra}]" in a clone of gatemap'
+    if extra == "openql":
+        hint += " (OpenQL has no wheels past Python 3.12)"
+    return error("missing-extra", f'{purpose} needs the "{extra}" extra, which is not installed', hint)
 
 
 def raise_errors(diagnostics: Iterable[Diagnostic]) -> None:

@@ -130,7 +130,8 @@ class _Parser:
 
     def refuse_large_matrix(self, offset: int) -> None:
         """Counting the pairs is far quicker than reading them."""
-        most, text = 4 ** min(limits.MATRIX_QUBITS.value, 30), self.source.text
+        most = 4 ** min(limits.MATRIX_QUBITS.value, 30)
+        text = self.source.text
         numbers = _NUMBER_LISTS.match(text, self.end)
         if numbers and text.count("[", *numbers.span()) > most + 1:
             raise self.source.error(offset, *limits.MATRIX_QUBITS.complaint("the matrix"))
@@ -138,7 +139,8 @@ class _Parser:
     def member(self, members: JsonObject, depth: int) -> None:
         if self.kind != "string":
             raise self.unexpected("a key in double quotes")
-        key, span = self.string(), (self.start, self.end - self.start)
+        key = self.string()
+        span = (self.start, self.end - self.start)
         self.advance()
         if self.text != ":":
             raise self.unexpected('":"')
@@ -166,5 +168,6 @@ class _Parser:
             hint = "write numbers like 0.5 or -1.0e-3"
         else:
             hint = "look for a missing or extra comma or bracket before this"
-        message = f"expected {wanted}, found {quote(self.text.strip(chr(34)) or self.text)}"
+        found = self.text.strip('"') or self.text
+        message = f"expected {wanted}, found {quote(found)}"
         return self.source.error(self.start, "json-syntax", message, hint, len(self.text))

@@ -130,7 +130,8 @@ def multiply_out(steps: Iterable[tuple[Matrix, Sequence[int]]], width: int) -> M
 
 def eigenbasis(matrix: Matrix) -> tuple[NDArray[np.float64], Matrix]:
     """The eigenphases of a unitary, in (-π, π], and orthonormal eigenvectors (real if it is symmetric)."""
-    best = (math.inf, matrix, matrix)
+    least_miss = math.inf
+    best_values = best_vectors = matrix
     symmetric = equal(matrix, matrix.T, 1e-12)
     # The Hermitian part shares the eigenvectors, unless this turn makes two eigenvalues meet.
     for turn in (0.7137, 2.0391, 1.3313, 0.2729, 2.7551):
@@ -139,12 +140,12 @@ def eigenbasis(matrix: Matrix) -> tuple[NDArray[np.float64], Matrix]:
         vectors = np.linalg.eigh(hermitian.real if symmetric else hermitian)[1].astype(complex)
         values = dagger(vectors) @ matrix @ vectors
         miss = distance(values, np.diag(values.diagonal()))
-        if miss < best[0]:
-            best = (miss, values, vectors)
+        if miss < least_miss:
+            least_miss, best_values, best_vectors = miss, values, vectors
         if miss < 1e-12:
             break
-    phases = np.angle(best[1].diagonal())
-    return np.where(phases < -math.pi + 1e-9, math.pi, phases), best[2]
+    phases = np.angle(best_values.diagonal())
+    return np.where(phases < -math.pi + 1e-9, math.pi, phases), best_vectors
 
 
 def matrix_power(matrix: Matrix, exponent: float) -> Matrix:

@@ -95,8 +95,9 @@ def meaning_of(name: str, parameters: int | None = None) -> Meaning | None:
     if prefix := _CONTROLLED.fullmatch(stem):
         controls = int(prefix["count"] or len(prefix["cs"]))
         stem = "x" if prefix["base"] == "not" else prefix["base"]
-    inverse = _DAGGER.fullmatch(stem)
-    word = _WORDS.get(inverse["base"], "sx") + "dg" if inverse else _WORDS.get(stem, "")
+    word = _WORDS.get(stem, "")
+    if inverse := _DAGGER.fullmatch(stem):
+        word = _WORDS.get(inverse["base"], "sx") + "dg"
     if not word or (controls and word == "id"):
         return None
     return Meaning("unitary", TYPES[word], controls, parks=bool(parked))
@@ -104,7 +105,7 @@ def meaning_of(name: str, parameters: int | None = None) -> Meaning | None:
 
 def _turn(turn: re.Match[str]) -> Meaning | None:
     degrees = int(turn["degrees"])
-    signs = (turn["before"] or "").count("m") + bool(turn["after"])
+    signs = f"{turn['before'] or ''}{turn['after'] or ''}".count("m")
     # Other numbers count things: rx12 drives the transition from level 1 to 2.
     if degrees > 360 or (degrees % 15 and degrees % 10) or signs > 1:
         return None

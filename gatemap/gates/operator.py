@@ -29,7 +29,11 @@ class Operator:
         self.controls = controls
         self.label = label
         self._matrix = matrix
-        self.targets: int = type.targets if type else targets if matrix is None else qubit_count(matrix)
+        if type:
+            targets = type.targets
+        elif matrix is not None:
+            targets = qubit_count(matrix)
+        self.targets: int = targets
 
     @property
     def name(self) -> str:
@@ -71,7 +75,10 @@ class Operator:
         return Operator(self.type, self.parameters, self.controls, label, self._matrix, self.targets)
 
     def __repr__(self) -> str:
-        return self.name + (f"({', '.join(f'{p:.6g}' for p in self.parameters)})" if self.parameters else "")
+        if not self.parameters:
+            return self.name
+        listed = ", ".join(f"{parameter:.6g}" for parameter in self.parameters)
+        return f"{self.name}({listed})"
 
 
 # An operator on some of the qubits of a larger one, numbered from 0.

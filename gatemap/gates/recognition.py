@@ -53,7 +53,9 @@ def _guess(name: str, matrix: Matrix, ignore_phase: bool) -> tuple[float, ...] |
         if abs(a) <= ROUNDING:
             return theta, cmath.phase(c), cmath.phase(-b)
         # Past θ = π the corner is negative.
-        return (math.tau - theta, wrap(phi + math.pi), wrap(lam + math.pi)) if abs(gamma) > 2 else (theta, phi, lam)
+        if abs(gamma) > 2:
+            return math.tau - theta, wrap(phi + math.pi), wrap(lam + math.pi)
+        return theta, phi, lam
     return None
 
 
@@ -61,7 +63,8 @@ def recognise(
     matrix: Matrix, controls: int = 0, ignore_phase: bool = False, types: Iterable[GateType] = TYPES.values()
 ) -> Operator:
     """An operator for `matrix` with the first of `types` that fits, or else with the matrix itself."""
-    for loose in (False, True) if ignore_phase else (False,):
+    phase_choices = (False, True) if ignore_phase else (False,)
+    for loose in phase_choices:
         for gate_type in types:
             parameters = fit(gate_type, matrix, loose, 1e-12)
             if parameters is not None:
@@ -71,9 +74,11 @@ def recognise(
 
 def canonical(operator: Operator) -> Operator:
     """The table's own operator for a gate that is a CNOT, a Toffoli or a swap, which the mapper treats specially."""
-    known = (standard(name) for name in ("cx", "ccx", "swap"))
-    same = (op for op in known if op.controls == operator.controls and equal(op.matrix, operator.matrix, 1e-12))
-    return next(same, operator)
+    for name in ("cx", "ccx", "swap"):
+        known = standard(name)
+        if known.controls == operator.controls and equal(known.matrix, operator.matrix, 1e-12):
+            return known
+    return operator
 
 
 def power(operator: Operator, exponent: float) -> Operator:

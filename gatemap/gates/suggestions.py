@@ -10,7 +10,8 @@ from gatemap.gates.table import NAMES
 
 _SAMPLE = (0.7, 0.4, 2.3, -0.9)
 # No other gate is one slip away from these.
-_UNMISTAKABLE = ("measure", "barrier", "reset", "prep", "unitary", "qubit", "toffoli", "fredkin", "hadamard")
+_STATEMENT_WORDS = ("measure", "barrier", "reset", "prep", "unitary", "qubit")
+_UNMISTAKABLE = (*_STATEMENT_WORDS, "toffoli", "fredkin", "hadamard")
 
 
 def _meaning(name: str) -> Meaning | None:
@@ -27,7 +28,8 @@ def _same(a: Meaning, b: Meaning) -> bool:
 
 def suggest_gate(name: str, choices: Iterable[str], otherwise: str) -> str:
     """A hint that names the choice with the same meaning, or else one that the name is a mere slip for."""
-    meaning, choices = _meaning(name), [choice for choice in choices if choice != name]
+    meaning = _meaning(name)
+    choices = [choice for choice in choices if choice != name]
     choices.sort(key=lambda choice: choice.lower() != name.lower())
     if meaning:
         # cphase is a CZ in one language and has an angle in another.
@@ -46,4 +48,5 @@ def _is_same_kind(name: str, word: str) -> bool:
     """Another number, or a prefix or suffix such as `c` or `dg`, makes another gate."""
     name, word = name.lower(), word.lower()
     has_affix = word in name or (name in word and len(word) - len(name) > 1) or word.endswith(name)
-    return re.findall(r"\d+", name) == re.findall(r"\d+", word) and (not has_affix or word in _UNMISTAKABLE[:6])
+    has_same_numbers = re.findall(r"\d+", name) == re.findall(r"\d+", word)
+    return has_same_numbers and (not has_affix or word in _STATEMENT_WORDS)

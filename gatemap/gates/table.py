@@ -84,13 +84,15 @@ def _xx_minus_yy(theta: float, beta: float) -> Matrix:
 
 
 def _ms(phi0: float, phi1: float, theta: float) -> Matrix:
-    return _turn(tensor(_equator(math.tau * (phi0 % 1)), _equator(math.tau * (phi1 % 1))))(math.tau * (theta % 2))
+    axes = tensor(_equator(math.tau * (phi0 % 1)), _equator(math.tau * (phi1 % 1)))
+    return _turn(axes)(math.tau * (theta % 2))
 
 
 def _relative_toffoli(width: int, before_last: Matrix, last: Matrix) -> Matrix:
     """Applies `before_last` to the target when all controls but the last are set, and `last` when all are."""
     full = identity(width)
-    full[-4:-2, -4:-2], full[-2:, -2:] = before_last, last
+    full[-4:-2, -4:-2] = before_last
+    full[-2:, -2:] = last
     return full
 
 

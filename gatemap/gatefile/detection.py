@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,9 +12,15 @@ from gatemap.gates.naming import is_move
 from gatemap.gates.recognition import fit
 from gatemap.gates.table import GateType
 
-# An entry, the matrix it is filed under, and the entry's operand for each qubit of that form.
-_Filed = tuple[Entry, Matrix, list[int]]
 _CELL = 4 * TOLERANCE
+
+
+class _Filed(NamedTuple):
+    """An entry, the matrix it is filed under, and the entry's operand for each qubit of that form."""
+
+    entry: Entry
+    matrix: Matrix
+    operands: list[int]
 
 
 @cache
@@ -62,32 +69,39 @@ class Detector:
             twin = self._fixed_match(form, exact=entry.kind == "unitary")
             if twin is None:
                 key = (form.kind, len(form.controls), _cell(form.kind, len(form.controls), form.matrix))
-                self._fixed.setdefault(key, []).append((entry, form.matrix, [*form.controls, *form.targets]))
-            elif index == 0 and twin[0].controls == entry.controls:
-                return twin[0]
+                self._fixed.setdefault(key, []).append(_Filed(entry, form.matrix, [*form.controls, *form.targets]))
+            elif index == 0 and twin.entry.controls == entry.controls:
+                return twin.entry
             elif index == 0:
                 # An entry written in this form goes before one that only reduces to it.
-                key = (form.kind, entry.controls, _cell(form.kind, entry.controls, twin[1]))
+                key = (form.kind, entry.controls, _cell(form.kind, entry.controls, twin.matrix))
                 self._fixed[key].remove(twin)
-                self._fixed[key].append((entry, form.matrix, list(operands)))
+                self._fixed[key].append(_Filed(entry, form.matrix, list(operands)))
         return entry
 
     def _fixed_match(self, gate: MatrixGate, exact: bool) -> _Filed | None:
         controls = len(gate.controls)
         cell = _cell(gate.kind, controls, gate.matrix)
-        same = same_basis if gate.kind != "unitary" else equal if exact or controls else equivalent
+        if gate.kind != "unitary":
+            same = same_basis
+        elif exact or controls:
+            same = equal
+        else:
+            same = equivalent
         near = (filed for step in (-1, 0, 1) for filed in self._fixed.get((gate.kind, controls, cell + step), ()))
-        matches = [filed for filed in near if same(filed[1], gate.matrix)]
-        return min(matches, key=lambda filed: self._rank[filed[0]], default=None)
+        matches = [filed for filed in near if same(filed.matrix, gate.matrix)]
+        return min(matches, key=lambda filed: self._rank[filed.entry], default=None)
 
     def detect(self, gate: MatrixGate) -> NamedGate | None:
         forms = list(_forms(gate))
         for exact in (True, False):
             for form in forms:
                 if filed := self._fixed_match(form, exact):
-                    placed = sorted(zip(filed[2], form.controls + form.targets, strict=True))
-                    return NamedGate(filed[0].name, tuple(qubit for _, qubit in placed))
-        for exact in (True, False) if gate.kind == "unitary" else ():
+                    placed = sorted(zip(filed.operands, form.controls + form.targets, strict=True))
+                    return NamedGate(filed.entry.name, tuple(qubit for _, qubit in placed))
+        if gate.kind != "unitary":
+            return None
+        for exact in (True, False):
             for form in forms:
                 for family, entry in self._families.get(len(form.controls), {}).items():
                     parameters = fit(family, form.matrix, ignore_phase=not exact and not form.controls)

@@ -86,7 +86,8 @@ class Entry:
             return False
         if parked < 0 or (parked and not meaning.parks):
             return False
-        for sample in SAMPLE_PARAMETERS if self.parameters else ((),):
+        samples = SAMPLE_PARAMETERS if self.parameters else ((),)
+        for sample in samples:
             values = sample[: self.parameters]
             mine, named = self.operator(values), meaning.operator(values)
             named = Operator(controls=named.controls, matrix=tensor(named.matrix, identity(parked)))
@@ -152,8 +153,11 @@ def describe_matrix(matrix: Matrix) -> str:
 
 
 def _short_number(number: complex) -> str:
+    # Adding 0.0 turns -0.0 into 0.0.
     real, imaginary = round(number.real, 3) + 0.0, round(number.imag, 3) + 0.0
-    return f"{real:g}" if not imaginary else f"{imaginary:g}i" if not real else f"{real:g}{imaginary:+g}i"
+    if not imaginary:
+        return f"{real:g}"
+    return f"{real:g}{imaginary:+g}i" if real else f"{imaginary:g}i"
 
 
 def matrix_to_json(matrix: Matrix) -> list[list[float]]:

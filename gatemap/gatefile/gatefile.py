@@ -46,7 +46,8 @@ class GateFile(Mapping[str, Entry]):
             hint = suggest_gate(name, self, "add it to the gate file")
             raise error("unknown-gate", f"the gate file has no gate {quote(name)}", hint)
         entry = self[name]
-        if problem := misuse(entry, len(qubits) if entry.kind == "unitary" else min(len(qubits), 1), parameters):
+        width = len(qubits) if entry.kind == "unitary" else min(len(qubits), 1)
+        if problem := misuse(entry, width, parameters):
             raise error("operands", problem)
         if len(set(qubits)) != len(qubits):
             raise error("operands", f"{quote(name)} is given the same qubit twice")

@@ -93,9 +93,12 @@ def _read_entry(name: str, value: Any, span: Span) -> tuple[Entry | None, list[F
     if any(fault.severity == "error" for fault in faults):
         return None, faults
     if isinstance(value, str):
-        (controls, type_name), basis = split_controls(value), None
+        controls, type_name = split_controls(value)
+        basis = None
     else:
-        controls, type_name, basis = int(value.get("controlled", 0)), value["type"], value.get("basis")
+        controls = int(value.get("controlled", 0))
+        type_name = value["type"]
+        basis = value.get("basis")
     if controls > limits.CONTROLS.value:
         return None, [*faults, Fault(span, *limits.CONTROLS.complaint("the gate"))]
     kind: Kind = "unitary"
@@ -119,7 +122,8 @@ def _own_matrix(members: JsonObject, faults: list[Fault]) -> tuple[Matrix | None
         if any(span[0] <= fault.span[0] < span[0] + span[1] for fault in faults):
             continue
         try:
-            earlier, matrix = matrix, read_matrix(members[key])
+            earlier = matrix
+            matrix = read_matrix(members[key])
         except BadMatrix as problem:
             faults.append(Fault(span, *problem.args))
             continue

@@ -11,8 +11,9 @@ def with_entries(document: Document, entries: Sequence[Entry]) -> str:
     text = document.source.text
     if not entries:
         return text
-    closer = sum(document.span) - 1
-    last_end = max((sum(span) for span in document.root.spans.values()), default=None)
+    root_start, root_length = document.span
+    closer = root_start + root_length - 1
+    last_end = max((start + length for start, length in document.root.spans.values()), default=None)
     head = text[:closer].rstrip()
     if last_end is not None and not document.ends_with_comma:
         head = head[:last_end] + "," + head[last_end:]

@@ -11,7 +11,8 @@ def in_basis(instruction: Instruction, basis: Operator) -> list[Instruction]:
     action, condition = action_of(instruction), condition_of(instruction)
     assert isinstance(action, Measure | Prep)
     change = action.basis.matrix @ dagger(basis.matrix)
-    into, back = (Gate(recognise(matrix), action.qubits, action.line) for matrix in (dagger(change), change))
+    into = Gate(recognise(dagger(change)), action.qubits, action.line)
+    back = Gate(recognise(change), action.qubits, action.line)
     native = under(condition, action._replace(basis=basis))
     # Around a measurement the two gates cancel when it does not happen, and it may change its own condition.
     return [into, native, back] if isinstance(action, Measure) else [native, under(condition, back)]

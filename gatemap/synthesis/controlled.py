@@ -28,11 +28,13 @@ def diagonalise(matrix: Matrix) -> tuple[float, float, Operator | None]:
     axis = [-((b + c) * unit).imag / 2, ((c - b) * unit).real / 2, ((d - a) * unit).imag / 2]
     size = math.hypot(*axis)
     if next(part for part in axis if abs(part) > size * 1e-9) < 0:
-        axis, size = [-part for part in axis], -size
+        axis = [-part for part in axis]
+        size = -size
     delta = 2 * math.atan2(size, ((a + d) * unit).real / 2)
     if math.hypot(axis[1], axis[2]) < _NEGLIGIBLE:
         return gamma, delta, _H
-    tilt, heading = math.atan2(math.hypot(axis[0], axis[1]), axis[2]), math.atan2(axis[1], axis[0])
+    tilt = math.atan2(math.hypot(axis[0], axis[1]), axis[2])
+    heading = math.atan2(axis[1], axis[0])
     return gamma, delta, standard("u3", tilt, heading, 0.0)
 
 
@@ -47,7 +49,9 @@ def conjugated(steps: list[Step], frame: Operator | None, qubit: int) -> list[St
 def phase_on(angle: float, qubits: tuple[int, ...]) -> list[Step]:
     """The phase e^(i·angle) when all the qubits are 1."""
     angle = wrap(angle)
-    return [(Operator(TYPES["p"], (angle,), len(qubits) - 1), qubits)] if qubits and abs(angle) > _NEGLIGIBLE else []
+    if qubits and abs(angle) > _NEGLIGIBLE:
+        return [(Operator(TYPES["p"], (angle,), len(qubits) - 1), qubits)]
+    return []
 
 
 def controlled_steps(operator: Operator, rounding: float) -> list[Step]:
@@ -95,16 +99,21 @@ def walsh_transform(values: Real) -> Real:
 def multiplexed_rz(angles: Real, selectors: tuple[int, ...], target: int) -> list[Step]:
     """RZ by the angle that the selectors' value picks, by a Gray code over their parities."""
     weights = walsh_transform(angles).tolist()
+
+    def add_parity(mask: int) -> list[Step]:
+        return [(CX, (qubit, target)) for i, qubit in enumerate(reversed(selectors)) if mask >> i & 1]
+
     steps: list[Step] = []
-    current = 0
-    for mask in [index ^ index >> 1 for index in range(len(weights))] + [None]:
-        if mask is not None and abs(weights[mask]) < 1e-12:
+    # The selectors whose parity the target holds.
+    held = 0
+    for index in range(len(weights)):
+        mask = index ^ (index >> 1)
+        if abs(weights[mask]) < 1e-12:
             continue
-        change, current = current ^ (mask or 0), mask or 0
-        steps += [(CX, (qubit, target)) for i, qubit in enumerate(reversed(selectors)) if change >> i & 1]
-        if mask is not None:
-            steps.append((standard("rz", weights[mask]), (target,)))
-    return steps
+        steps += add_parity(held ^ mask)
+        steps.append((standard("rz", weights[mask]), (target,)))
+        held = mask
+    return steps + add_parity(held)
 
 
 def borrowing_steps(operator: Operator) -> list[Step] | None:

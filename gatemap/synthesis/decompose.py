@@ -24,12 +24,13 @@ def decompose(operator: Operator, rounding: float = EXACT) -> list[Step]:
     if operator.targets == 1:
         return controlled_steps(operator, rounding)
     if equal(matrix, SWAP.matrix, 1e-13):
-        turn = (CX, (controls + 1, controls))
-        return [turn, (Operator(TYPES["x"], (), controls + 1) if controls else CX, tuple(range(controls + 2))), turn]
+        # Of a swap's three CNOTs, only the middle one needs the controls.
+        outer = (CX, (controls + 1, controls))
+        middle = Operator(TYPES["x"], (), controls + 1) if controls else CX
+        return [outer, (middle, tuple(range(controls + 2))), outer]
     if not controls and operator.type and operator.type.recipe:
-        return [
-            (standard(name, *angles), qubits) for name, qubits, *angles in operator.type.recipe(*operator.parameters)
-        ]
+        recipe = operator.type.recipe(*operator.parameters)
+        return [(standard(name, *angles), qubits) for name, qubits, *angles in recipe]
     inner, targets, submatrix = strip_controls(matrix, ignore_phase=not controls, rounding=rounding)
     if inner:
         qubits = (*range(controls), *(controls + qubit for qubit in inner + targets))

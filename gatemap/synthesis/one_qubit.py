@@ -46,14 +46,17 @@ def _about(axis: int, angle: float) -> Rows:
     return rows
 
 
-def _plain_turn(matrix: Matrix) -> Iterator[tuple[int, float]]:
+def _plain_turn(matrix: Matrix) -> tuple[int, float] | None:
     """The axis and the angle, if the matrix is a rotation about a coordinate axis by no special angle."""
     (a, b), (c, d) = matrix.tolist()
     unit = (a * d - b * c) ** 0.5
-    w, *vector = (a / unit).real, -(c / unit).imag, (c / unit).real, -(a / unit).imag
+    w = (a / unit).real
+    vector = [-(c / unit).imag, (c / unit).real, -(a / unit).imag]
     moving = [axis for axis, part in enumerate(vector) if abs(part) > 1e-14]
-    if len(moving) == 1 and abs(math.remainder(angle := 2 * math.atan2(vector[moving[0]], w), math.pi / 36)) > 1e-5:
-        yield moving[0], angle
+    if len(moving) != 1:
+        return None
+    angle = 2 * math.atan2(vector[moving[0]], w)
+    return (moving[0], angle) if abs(math.remainder(angle, math.pi / 36)) > 1e-5 else None
 
 
 def _tidy(angle: float, rounding: float) -> float:
@@ -115,7 +118,8 @@ class OneQubitSet:
 
     def make(self, matrix: Matrix) -> list[Operator] | None:
         """Gates, in time order, that equal the matrix up to a global phase, or None."""
-        for axis, angle in _plain_turn(matrix):
+        if turn := _plain_turn(matrix):
+            axis, angle = turn
             if axis in self._turns:
                 return self._turn(axis, angle)
         rotation = rotation_of(matrix)
@@ -152,12 +156,10 @@ class OneQubitSet:
         if found := self._look_up(words, rotation):
             return found
         rests = rotation @ rotations.transpose(0, 2, 1)
-        meetings = (
-            [self._fixed[letter] for letter in first] + second
-            for key, rest, first in zip(rotation_keys(rests), rests, spellings, strict=True)
-            if key in words and (second := self._look_up(words, rest)) is not None
-        )
-        return next(meetings, None)
+        for key, rest, first in zip(rotation_keys(rests), rests, spellings, strict=True):
+            if key in words and (second := self._look_up(words, rest)) is not None:
+                return [self._fixed[letter] for letter in first] + second
+        return None
 
     def _turn(self, axis: int, angle: float) -> list[Operator]:
         angle = _tidy(angle, self._rounding)
@@ -165,7 +167,7 @@ class OneQubitSet:
 
     def _new_rotation(self, axis: int, angle: float) -> Operator:
         """A fixed gate if one is this very rotation, and otherwise the gate with an angle."""
-        is_round = not angle / (math.pi / 8) % 1
+        is_round = angle / (math.pi / 8) % 1 == 0
         word = self._look_up(self._short_words, np.array(_about(axis, angle))) if is_round else None
         family = self._turns[axis]
         return word[0] if word and len(word) == 1 else Operator(family.type, (angle,), 0, family.label)

@@ -43,15 +43,18 @@ def cnot_count(point: Coordinates, then_swap: bool = False, rounding: float = RO
         return 3
     if middle > zero:
         return 2
-    return 0 if large <= zero else 1 if large >= _QUARTER - zero else 2
+    if large <= zero:
+        return 0
+    return 1 if large >= _QUARTER - zero else 2
 
 
 def split_local(matrix: Matrix, rounding: float = ROUNDING) -> list[Step] | None:
     """A gate on each qubit with this product, if there are such gates."""
-    blocks = matrix.reshape(2, 2, 2, 2).transpose(0, 2, 1, 3).reshape(4, 4)
-    row, column = divmod(int(abs(blocks).argmax()), 4)
+    # In this order, the entries of a tensor product are the outer product of its factors' entries.
+    outer = matrix.reshape(2, 2, 2, 2).transpose(0, 2, 1, 3).reshape(4, 4)
+    row, column = divmod(int(abs(outer).argmax()), 4)
     factors = []
-    for a, b, c, d in (blocks[:, column].tolist(), blocks[row].tolist()):
+    for a, b, c, d in (outer[:, column].tolist(), outer[row].tolist()):
         unit = (a * d - b * c) ** 0.5
         if abs(unit) < 0.1:
             return None
@@ -98,14 +101,17 @@ def _clifford_cores() -> list[tuple[list[Step], Matrix]]:
     cores: list[list[Step]] = [[]]
     for entanglers in ([forth], [forth, back]):
         for names in product(("", "h", "sx"), ("", "h", "s")):
-            cores.append([*((standard(name), (qubit,)) for qubit, name in enumerate(names) if name), *entanglers])
+            turns: list[Step] = [(standard(name), (qubit,)) for qubit, name in enumerate(names) if name]
+            cores.append([*turns, *entanglers])
     cores.append([forth, back, forth])
     return [(core, dagger(matrix_of_steps(core))) for core in cores]
 
 
 def clifford_steps(matrix: Matrix, rounding: float = ROUNDING) -> list[Step] | None:
     """The fewest CNOTs with Clifford gates around them, if the matrix is a Clifford gate."""
-    for core, inverse in _clifford_cores() if is_clifford(matrix) else ():
+    if not is_clifford(matrix):
+        return None
+    for core, inverse in _clifford_cores():
         if after := split_local(matrix @ inverse, rounding):
             return core + after
     return None

@@ -43,13 +43,15 @@ def unitary_steps(matrix: Matrix) -> list[Step]:
     upper = (stretch_x + 1j * stretch_y) @ turn_x
     lower = matrix[half:, :half] + matrix[half:, half:] @ twist
     middle = 2 * dagger(upper) @ matrix[:half, :half] - one
-    (w1, a1, v1), (w2, a2, v2), (w3, a3, v3) = (
-        _demultiplex(*blocks) for blocks in ((one, dagger(twist)), (one, middle), (upper, lower))
-    )
+    w1, a1, v1 = _demultiplex(one, dagger(twist))
+    w2, a2, v2 = _demultiplex(one, middle)
+    w3, a3, v3 = _demultiplex(upper, lower)
     rest = tuple(range(1, qubit_count(matrix)))
     steps: list[Step] = [(Operator(matrix=w1), rest)]
     for index, (angles, joint) in enumerate(((a1, w2 @ v1), (a2, w3 @ v2), (a3, v3))):
-        steps += [(standard("h"), (0,))] * bool(index) + multiplexed_rz(angles, rest, 0)
+        if index > 0:
+            steps.append((standard("h"), (0,)))
+        steps += multiplexed_rz(angles, rest, 0)
         steps.append((Operator(matrix=joint), rest))
     return steps
 
@@ -58,8 +60,10 @@ def controlled_wide_steps(operator: Operator) -> list[Step]:
     """Only the eigenvalues need the controls. The change of basis around them cancels by itself."""
     controls = tuple(range(operator.controls))
     targets = tuple(range(operator.controls, operator.width))
-    diagonal = is_diagonal(operator.matrix)
-    phases, vectors = (np.angle(operator.matrix.diagonal()), None) if diagonal else eigenbasis(operator.matrix)
+    if is_diagonal(operator.matrix):
+        phases, vectors = np.angle(operator.matrix.diagonal()), None
+    else:
+        phases, vectors = eigenbasis(operator.matrix)
     weights = walsh_transform(phases).tolist()
     steps = phase_on(weights[0], controls)
     for mask, weight in enumerate(weights):

@@ -56,8 +56,10 @@ def unary(sign: str, value: Any, warn: Warn) -> Any:
     if sign == "+":
         return value
     if sign == "-":
+        if isinstance(value, int | float | complex):
+            return -value
         zero = Integer(value.kind, value.width, 0) if _is_angle(value) else 0
-        return -value if isinstance(value, int | float | complex) else binary("-", zero, value, warn)
+        return binary("-", zero, value, warn)
     kind, width = _type_of(value) if _is_sized(value) else ("open", None)
     return from_digits(kind, width, [~digit for digit in digits_of(value, width)])
 
@@ -174,8 +176,8 @@ def _on_angles(sign: str, a: Any, b: Any, warn: Warn) -> Any:
     elif sign == "/" and not is_runtime(b) and plain(b) < 0:
         raise Invalid("an angle is divided by unsigned integers only", "negate it after dividing")
     kind = "uint" if sign == "/" and _is_angle(b) else "angle"
-    steps = (x._replace(kind="uint") if _is_angle(x) else x for x in (a, b))
-    result = binary(sign, *steps, warn=lambda *_: None)  # type: ignore[misc]
+    a_steps, b_steps = (x._replace(kind="uint") if _is_angle(x) else x for x in (a, b))
+    result = binary(sign, a_steps, b_steps, warn=lambda *_: None)
     return result if sign in _COMPARISONS else from_digits(kind, width, digits_of(result, width))
 
 
@@ -193,7 +195,8 @@ def _shifted(sign: str, value: Any, distance: Any) -> Any:
     elif width is None and len(digits) + places > WIDEST_RESULT:
         raise OverflowError
     else:
-        kind, digits = kind if width else "open", (NEVER,) * min(places, width or places) + digits
+        kind = kind if width else "open"
+        digits = (NEVER,) * min(places, width or places) + digits
     return from_digits(kind, width, digits_of(Integer("int", None, digits), width))
 
 
@@ -253,8 +256,9 @@ def cast(kind: str, width: int | None, value: Any, implicit: bool = False) -> An
     if kind == "bit" and width is None:
         return decided(digits_of(value, 1)[0])
     if width is None:
-        is_wrapped = kind == "uint" and digits_of(value)[-1] != NEVER
-        value = cast(kind, _MACHINE_WIDTH, value) if is_wrapped else value
+        may_be_negative = kind == "uint" and digits_of(value)[-1] != NEVER
+        if may_be_negative:
+            value = cast(kind, _MACHINE_WIDTH, value)
         kind = "int"
     if is_runtime(value):
         return from_digits(kind, width, digits_of(value, width))
@@ -278,9 +282,8 @@ def _as_angle(width: int, value: Any) -> Integer | int:
         digits = (NEVER,) * width + digits_of(value, value.width)
         return from_digits("angle", width, digits[-width:])
     if _type_of(value) != ("bit", width):
-        raise Invalid(
-            f"only a real number, an angle or a bit[{width}] can be converted to angle[{width}]", "cast it first"
-        )
+        message = f"only a real number, an angle or a bit[{width}] can be converted to angle[{width}]"
+        raise Invalid(message, "cast it first")
     return from_digits("angle", width, digits_of(value, width))
 
 
@@ -300,5 +303,6 @@ def rotated(direction: int, value: Any, distance: Any) -> Any:
         return by_cases(lambda x, y: rotated(direction, x, y), value, distance)
     if not _is_sized(value) or not isinstance(plain(distance), int):
         raise Invalid("this rotates a value with a width by a whole number", "cast it, as in uint[8](5)")
-    digits, cut = digits_of(value, value.width), -direction * plain(distance) % value.width
+    digits = digits_of(value, value.width)
+    cut = (-direction * plain(distance)) % value.width
     return from_digits(value.kind, value.width, digits[cut:] + digits[:cut])

@@ -118,10 +118,11 @@ class Evaluator:
         if action == "cast":
             return classical.cast(detail, _whole(arguments[0]) if len(arguments) == 2 else None, arguments[-1])
         if action == "range":
-            first, *step, last = (None if part is None else _whole(part) for part in arguments)
-            if step == [0]:
+            first, *middle, last = (None if part is None else _whole(part) for part in arguments)
+            step = middle[0] if middle else None
+            if step == 0:
                 raise Invalid("the step of this range is 0", "a range is first:last or first:step:last")
-            return slice(first, last, (step[0] if step else None) or 1)
+            return slice(first, last, step or 1)
         if action == "set":
             return arguments
         if action == "choose":
@@ -197,7 +198,8 @@ class Evaluator:
     def _places(self, items: list[Any], size: int, from_end: bool) -> Sequence[int]:
         def place(index: Any) -> int:
             index = _whole(index)
-            if not (-size if from_end else 0) <= index < size:
+            lowest = -size if from_end else 0
+            if not lowest <= index < size:
                 shown = index if abs(index) < 1e18 else "this large"
                 message = f"index {shown} is outside a register of {plural(size, 'element')}"
                 raise Invalid(message, f"use 0 to {size - 1}")
@@ -206,8 +208,11 @@ class Evaluator:
         places: list[int] = []
         for item in items:
             if isinstance(item, slice):
-                ends = (0, size - 1) if item.step > 0 else (size - 1, 0)
-                first, last = (e if x is None else place(x) for x, e in zip((item.start, item.stop), ends, strict=True))
+                first, last = (0, size - 1) if item.step > 0 else (size - 1, 0)
+                if item.start is not None:
+                    first = place(item.start)
+                if item.stop is not None:
+                    last = place(item.stop)
                 chosen = inclusive(first, last, item.step)
                 if not chosen:
                     raise Invalid("this range is empty", "put the lower index first")

@@ -34,7 +34,8 @@ class ExpressionParser:
 
     def expression(self, stop_at_bar: bool = False) -> Expression:
         """With `stop_at_bar`, only arithmetic is read outside brackets: in cQASM 1 a `|` starts another gate."""
-        self._terms, start = [], self.tokens.start
+        self._terms = []
+        start = self.tokens.start
         if stop_at_bar:
             self._binary(self.dialect.precedence["|"])
         else:
@@ -50,7 +51,8 @@ class ExpressionParser:
 
     def selection(self) -> Expression:
         """A range in square brackets or a set in braces, as a list of the numbers in it."""
-        self._terms, start = [], self.tokens.start
+        self._terms = []
+        start = self.tokens.start
         if self.tokens.accept("["):
             self._index_item()
             self.tokens.expect("]")
@@ -109,10 +111,10 @@ class ExpressionParser:
             tokens.expect(")")
         elif tokens.text in CASTS and self.dialect.openqasm3_forms:
             name = tokens.take()
-            sized = self._bracketed("[", "]")
+            has_width = self._bracketed("[", "]")
             if not self._bracketed("(", ")"):
                 raise tokens.unexpected('"("')
-            self._terms.append(Term("cast", name, offset, 1 + sized))
+            self._terms.append(Term("cast", name, offset, 2 if has_width else 1))
         else:
             name = tokens.name("a value")
             if tokens.accept("("):
@@ -155,6 +157,12 @@ class ExpressionParser:
             count = len(tokens.separated(self._whole, "}"))
             self._terms.append(Term("set", None, offset, count))
             return
+        if self.dialect.openqasm3_forms:
+            most_parts = 3
+        elif self.dialect.sign_before_power:
+            most_parts = 2
+        else:
+            most_parts = 1
         parts = 0
         while True:
             if self.dialect.openqasm3_forms and (tokens.text == ":" or (parts and tokens.text == "]")):
@@ -162,8 +170,7 @@ class ExpressionParser:
             else:
                 self._binary(0)
             parts += 1
-            most = 3 if self.dialect.openqasm3_forms else 2 if self.dialect.sign_before_power else 1
-            if parts == most or not tokens.accept(":"):
+            if parts == most_parts or not tokens.accept(":"):
                 break
         if parts > 1:
             self._terms.append(Term("range", None, offset, parts))

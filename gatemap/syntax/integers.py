@@ -67,29 +67,38 @@ def require_closed(value: Any) -> None:
 
 
 def decided(condition: Condition) -> Condition | bool:
-    return True if condition == ALWAYS else False if condition == NEVER else condition
+    if condition == ALWAYS:
+        return True
+    if condition == NEVER:
+        return False
+    return condition
 
 
 def digits_of(value: Any, count: int | None = None) -> Digits:
     """The first `count` digits, or else all that it takes, ending in a sign digit."""
     value = typed(value)
     if isinstance(value, Condition):
-        digits, sign = (value,), NEVER
+        digits: Digits = (value,)
+        sign = NEVER
     elif isinstance(value, Integer) and not isinstance(value.value, int):
-        digits, sign = value.value, value.value[-1] if value.is_signed else NEVER  # type: ignore[assignment]
-    elif isinstance(number := value.value if isinstance(value, Integer) else value, int):
+        digits = value.value
+        sign = digits[-1] if value.is_signed else NEVER
+    else:
+        number = value.value if isinstance(value, Integer) else value
+        if not isinstance(number, int):
+            raise Invalid("measured bits combine only with whole numbers", "test the bits with if, for each value")
         places = range(number.bit_length() + 1 if count is None else count)
         return tuple(ALWAYS if number >> place & 1 else NEVER for place in places)
-    else:
-        raise Invalid("measured bits combine only with whole numbers", "test the bits with if, for each value")
-    return (*digits, sign) if count is None else (*digits[:count], *(sign,) * (count - len(digits)))
+    if count is None:
+        return (*digits, sign)
+    return digits[:count] + (sign,) * (count - len(digits))
 
 
 def from_number(kind: str, width: int | None, number: int) -> Integer | int:
     """The number, wrapped around to fit the type."""
     if width is None:
         return Integer(kind, None, number) if kind == "open" else number
-    offset = 1 << width - 1 if kind == "int" else 0
+    offset = 1 << (width - 1) if kind == "int" else 0
     return Integer(kind, width, (number + offset) % (1 << width) - offset)
 
 
@@ -100,13 +109,17 @@ def from_digits(kind: str, width: int | None, digits: Sequence[Condition]) -> In
             digits = digits[:-1]
         return Integer(kind, width, tuple(digits))
     number = sum(1 << place for place, digit in enumerate(digits) if digit == ALWAYS)
-    return from_number(kind, width, number - (1 << len(digits) if digits and digits[-1] == ALWAYS else 0))
+    if digits and digits[-1] == ALWAYS:
+        number -= 1 << len(digits)
+    return from_number(kind, width, number)
 
 
 def bits_read(value: Any) -> int:
     """The mask of the circuit's bits on which the value depends."""
+    if not is_runtime(value):
+        return 0
     mask = 0
-    for digit in digits_of(value) if is_runtime(value) else ():
+    for digit in digits_of(value):
         for case_mask, _ in digit.cases:
             mask |= case_mask
     return mask

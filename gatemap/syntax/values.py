@@ -70,14 +70,17 @@ def on_numbers(sign: str, a: Any, b: Any, integer_power: bool, truncates: bool) 
         exact = integer_power and whole and 0 <= b <= WIDEST_RESULT
         math.pow(a, b)  # Raises on overflow before an exact power can take long.
         result = a**b if exact else math.pow(a, b)
+    elif sign == "%" and truncates:
+        result = a - b * quotient(a, b) if whole else math.fmod(a, b)
     elif sign == "%":
-        result = a % b if not truncates else a - b * quotient(a, b) if whole else math.fmod(a, b)
+        result = a % b
     elif not whole or sign == "++":
         raise Invalid(f"{sign} does not work on these values", "the power operator is **" if sign == "^" else "")
     elif sign == "<<":
         result = a << min(b, WIDEST_RESULT + 1)
     else:
         result = _ON_INTEGERS[sign](a, b)
-    if result.bit_length() > WIDEST_RESULT if isinstance(result, int) else not cmath.isfinite(result):
+    is_too_large = result.bit_length() > WIDEST_RESULT if isinstance(result, int) else not cmath.isfinite(result)
+    if is_too_large:
         raise OverflowError
     return result

@@ -26,8 +26,10 @@ def obstacle(judge: Judge, name: str, qubits: Sequence[int]) -> str | None:
         if part := judge.unsound_part(rule):
             return f'the rule "{part}" is unsound'
         # A rule of known gates is only as available as they are. Pulses are the platform's own business.
+        if not judge.verdict(rule).effect:
+            return None
         actual = dict(zip(rule.operands, qubits, strict=True))
-        for step in (rule.steps or ()) if judge.verdict(rule).effect else ():
+        for step in rule.steps or ():
             places = [actual.get(operand, operand.number) for operand in step.operands]
             is_gate = judge.expand_step(rule, step, {}) and platform.rule_on(step.name, places) is not rule
             if is_gate and (reason := obstacle(judge, step.name, places)):

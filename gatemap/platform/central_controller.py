@@ -48,7 +48,6 @@ def cc_obstacle(platform: Platform, name: str, qubits: tuple[int, ...]) -> str |
         for instruction in platform.overloads(pulse.name, pulse.qubits)[:1]:
             for signal, operand in instruction.signals:
                 if operand < len(pulse.qubits) and pulse.qubits[operand] not in platform.driven.get(signal, ()):
-                    return (
-                        f"no instrument gives qubit {pulse.qubits[operand]} the {quote(signal)} signal of {quote(name)}"
-                    )
+                    qubit = pulse.qubits[operand]
+                    return f"no instrument gives qubit {qubit} the {quote(signal)} signal of {quote(name)}"
     return None

@@ -67,7 +67,8 @@ def _examine(judge: Judge, name: str) -> Finding:
         return _by_name(name, meaning, qubits, parameters)
     by_rule = _by_rule(judge, name)
     kind = non_gate(name)
-    if kind and not (by_rule and by_rule.entry and not name.startswith("_") and not kind.keeps_state):
+    rule_shows_a_gate = by_rule and by_rule.entry and not name.startswith("_")
+    if kind and (kind.keeps_state or not rule_shows_a_gate):
         return Finding(name, "not-a-gate", f"it is {kind.what}")
     if qubits == {0} or any(variant.is_barrier for variant in platform.variants(name)):
         return Finding(name, "not-a-gate", "it takes no qubits" if qubits == {0} else "it is a barrier")
@@ -115,7 +116,6 @@ def _by_rule(judge: Judge, name: str) -> Finding | None:
     kind, matrix, _ = effects[0]
     controls, _, submatrix = strip_controls(matrix, ignore_phase=True)
     leading = controls == list(range(len(controls)))
-    entry = Entry.of(
-        name, kind, Operator(None, (), len(controls), matrix=submatrix) if leading else Operator(matrix=matrix)
-    )
+    operator = Operator(controls=len(controls), matrix=submatrix) if leading else Operator(matrix=matrix)
+    entry = Entry.of(name, kind, operator)
     return Finding(name, "gate", f"its rule ({steps}) multiplies out to {entry.describe()}", entry)

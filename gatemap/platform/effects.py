@@ -55,4 +55,6 @@ def effect_of(primitives: Sequence[Primitive], width: int) -> Effect:
     at = special[0]
     kind, basis = primitives[at].kind, primitives[at].operator.matrix
     after = product(primitives[at + 1 :]) @ basis
-    return Effect(kind, after) if kind == "prep" else Effect(kind, dagger(product(primitives[:at])) @ basis, after)
+    if kind == "prep":
+        return Effect(kind, after)
+    return Effect(kind, dagger(product(primitives[:at])) @ basis, after)

@@ -16,8 +16,9 @@ def _items(value: Any) -> list[Any]:
 def driven_qubits(settings: Any) -> dict[str, set[int]]:
     driven: dict[str, set[int]] = {}
     for instrument in _items(_member(settings, "eqasm_backend_cc", "instruments")):
-        qubits = (qubit for group in _items(_member(instrument, "qubits")) for qubit in _items(group))
-        driven.setdefault(str(_member(instrument, "signal_type")), set()).update(q for q in qubits if type(q) is int)
+        qubits = driven.setdefault(str(_member(instrument, "signal_type")), set())
+        for group in _items(_member(instrument, "qubits")):
+            qubits.update(qubit for qubit in _items(group) if type(qubit) is int)
     return driven
 
 

@@ -51,8 +51,10 @@ class Judge:
         if len(wires) < meaning.width or (len(wires) > meaning.width and not meaning.parks):
             raise Misuse(f"{quote(name)} takes {plural(meaning.width, 'qubit')}, not {len(wires)}")
         if len(parameters) != meaning.parameters:
-            comma = " (a number has a decimal point, not a comma)" * (len(parameters) > meaning.parameters > 0)
-            raise Unjudgeable(f"{quote(name)} takes {plural(meaning.parameters, 'parameter')}{comma}")
+            reason = f"{quote(name)} takes {plural(meaning.parameters, 'parameter')}"
+            if len(parameters) > meaning.parameters > 0:
+                reason += " (a number has a decimal point, not a comma)"
+            raise Unjudgeable(reason)
         if meaning.takes_k and parameters[0] % 1:
             raise Misuse(f"{quote(name)} takes a whole number k, not {parameters[0]:g}")
         return Primitive(meaning.kind, meaning.operator(parameters).labelled(name), wires[: meaning.width])
@@ -74,13 +76,11 @@ class Judge:
         if called is None:
             raise Unjudgeable(f"{quote(step.name)} is {kind.what if kind else 'a gate of unknown meaning'}")
         actual = dict(zip(called.operands, step.operands, strict=True))
-        return [
-            primitive
-            for inner in _steps(called)
-            for primitive in self.expand_step(
-                called, inner._replace(operands=tuple(actual.get(o, o) for o in inner.operands)), wiring
-            )
-        ]
+        primitives: list[Primitive] = []
+        for inner in _steps(called):
+            operands = tuple(actual.get(operand, operand) for operand in inner.operands)
+            primitives += self.expand_step(called, inner._replace(operands=operands), wiring)
+        return primitives
 
     def expand(self, rule: Rule, wiring: Wiring, sample: int = 0) -> list[list[Primitive]]:
         """The known gates that each step of the rule stands for."""

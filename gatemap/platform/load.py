@@ -106,7 +106,8 @@ class _Reader:
         return platform
 
     def topology(self, members: JsonObject, count: int) -> Topology:
-        cores, comm = (self.get(members, "number_of_cores", int), self.get(members, "comm_qubits_per_core", int))
+        cores = self.get(members, "number_of_cores", int)
+        comm = self.get(members, "comm_qubits_per_core", int)
         if cores is not None and (cores < 1 or count % cores):
             self.wrong(members.spans["number_of_cores"], f"{count} qubits do not divide into {cores} equal cores")
             cores = None
@@ -180,8 +181,9 @@ class _Reader:
         operands: list[Operand | str] = [next(remaining) if kind == "qubit" else kind for kind in prototype.types]
         value = members["decomposition"]
         several = isinstance(value, JsonArray) and any(isinstance(item, dict) for item in value)
+        items = zip(value, value.spans, strict=True) if several else [(value, span)]
         rules = []
-        for item, item_span in zip(value, value.spans, strict=True) if several else [(value, span)]:
+        for item, item_span in items:
             body = item.get("into") if isinstance(item, dict) else item
             lines = [body] if isinstance(body, str) else body
             if not isinstance(lines, list) or not all(isinstance(line, str) for line in lines):

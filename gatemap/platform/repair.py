@@ -79,9 +79,11 @@ def _one_change(judge: Judge, rule: Rule, claimed: Effect, width: int) -> str | 
                 yield step, f"insert {json.dumps(str(step))} as step {index + 1}"
 
     def needs_a_rule(change: tuple[RuleStep | None, str]) -> bool:
-        return change[0] is not None and change[0].name not in judge.platform.instructions_by_name
+        step, _ = change
+        return step is not None and step.name not in judge.platform.instructions_by_name
 
-    return min(changes(), key=needs_a_rule, default=(None, None))[1]
+    _, advice = min(changes(), key=needs_a_rule, default=(None, None))
+    return advice
 
 
 def _matrix(primitives: list[Primitive], width: int) -> Matrix:
@@ -102,7 +104,9 @@ def _candidates(
     yield None, []
     operands = [operand for operand, wire in wiring.items() if wire < width]
     for name in judge.platform.names:
-        for count in range(1, len(operands) + 1) if name != rule.name else ():
+        if name == rule.name:
+            continue
+        for count in range(1, len(operands) + 1):
             for chosen in permutations(operands, count):
                 try:
                     claim = judge.claim(name, tuple(wiring[operand] for operand in chosen), ())

@@ -26,14 +26,23 @@ def graph_errors(platform: Platform) -> list[Diagnostic]:
         size, depth = 0, 0
         for step in rule.steps or ():
             called = platform.rule_called_by(rule, step)
-            extent = (1, deepest) if len(callers) > deepest else measure(called, [*callers, rule]) if called else (1, 0)
+            extent: tuple[int, int] | None
+            if len(callers) > deepest:
+                extent = (1, deepest)
+            elif called:
+                extent = measure(called, [*callers, rule])
+            else:
+                extent = (1, 0)
             if extent is None:
                 extents[rule] = None
                 return None
-            size, depth = size + max(extent[0], 1), max(depth, extent[1] + 1)
+            step_size, step_depth = extent
+            size += max(step_size, 1)
+            depth = max(depth, step_depth + 1)
         extents[rule] = (size, depth)
         if size > most or depth > deepest:
-            refuse(rule, *(limits.RULE_STEPS if size > most else limits.NESTING).complaint(f"rule {quote(str(rule))}"))
+            limit = limits.RULE_STEPS if size > most else limits.NESTING
+            refuse(rule, *limit.complaint(f"rule {quote(str(rule))}"))
             extents[rule] = None
         return extents[rule]
 

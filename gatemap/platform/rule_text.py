@@ -73,6 +73,7 @@ def read_cqasm_steps(text: str, operands: list[Operand | str]) -> tuple[RuleStep
 
 
 def _operand(number: int) -> Operand:
+    """Among the numbers of wires, `%n` is written as ~n, which is negative, to tell it from the qubit `qn`."""
     return Operand(number, True) if number >= 0 else Operand(~number)
 
 

@@ -47,8 +47,10 @@ class Names:
             bound = self.resolve(name, tuple(range(width)), parameters) or []
         except GatemapError:
             return None
-        is_one_gate = len(bound) == 1 and bound[0][0] == "unitary" and bound[0][2] == tuple(range(width))
-        return bound[0][1] if is_one_gate else None
+        if len(bound) != 1:
+            return None
+        kind, operator, qubits = bound[0]
+        return operator if kind == "unitary" and qubits == tuple(range(width)) else None
 
     def resolve(self, name: str, qubits: tuple[int, ...], parameters: tuple[float, ...]) -> Bound | None:
         """What the call does, or None if nothing says. Its errors have no position."""
@@ -83,11 +85,8 @@ class Names:
             return "unknown-gate", f"{quote(name)} is a swap only when one operand is |0>", remedy
         if kind := non_gate(name):
             return "unknown-gate", f"{quote(name)} is {kind.what}, and has no matrix", remedy
-        return (
-            "unknown-gate",
-            f"unknown gate {quote(name)}",
-            suggest_gate(name, [*known, *(self.gates or ())], remedy),
-        )
+        hint = suggest_gate(name, [*known, *(self.gates or ())], remedy)
+        return "unknown-gate", f"unknown gate {quote(name)}", hint
 
 
 def _transport(name: str, qubits: tuple[int, ...]) -> Bound | None:

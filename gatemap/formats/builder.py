@@ -76,7 +76,8 @@ class Builder:
     def __init__(self, source: Source, limit: limits.Limit = limits.INSTRUCTIONS) -> None:
         self.circuit = Circuit(source=source)
         self.instructions = self.circuit.instructions
-        self._limit, self.most_instructions = limit, limit.value
+        self._limit = limit
+        self.most_instructions = limit.value
         self._counts = {"qubit": 0, "bit": 0}
         self._said: set[str] = set()
         self._names: set[str] = set()
@@ -114,7 +115,9 @@ class Builder:
         code = code.translate(bytes.maketrans(ends.encode(), b";" * len(ends)), blanks)
         is_end = np.frombuffer(code, np.uint8) == ord(";")
         with located(source, 0, 1):
-            self.reserve(int(np.count_nonzero(is_end[1:] > is_end[:-1])) - _DECLARATIONS)
+            # An end that follows another one closes no statement.
+            statements = int(np.count_nonzero(is_end[1:] > is_end[:-1]))
+            self.reserve(statements - _DECLARATIONS)
 
     def remark(self, severity: Severity, line: int, code: str, message: str, hint: str = "") -> None:
         """Say something once, however often it applies."""
@@ -155,9 +158,12 @@ class Builder:
         writers = [i for i, item in enumerate(body + opposite) if _written_bit(item) in read]
         # One instruction may change the condition, if it can go last.
         if writers and (keep or writers not in ([len(body) - 1], [len(body) + len(opposite) - 1])):
-            condition, writers = Condition.equals([self.latch(condition, line)], 1), []
+            condition = Condition.equals([self.latch(condition, line)], 1)
+            writers = []
         branches = [(condition, body), (~condition if opposite else NEVER, opposite)]
-        for holds, items in reversed(branches) if writers == [len(body) - 1] else branches:
+        if writers == [len(body) - 1]:
+            branches.reverse()
+        for holds, items in branches:
             self.instructions += filter(None, (_under(holds, item) for item in items))
         return condition
 
@@ -179,9 +185,8 @@ class Builder:
             self._scratch = self.declare("qubit", self._free_name("scratch"), 1, scratch=True).numbers[0]
             self.remark("note", line, "scratch-qubit", "one scratch qubit is added, to keep a classical value")
         flip = _under(value, Gate(standard("x"), (self._scratch,), line))
-        self.instructions += filter(
-            None, (Prep(self._scratch, line=line), flip, Measure(self._scratch, bit, line=line))
-        )
+        steps = (Prep(self._scratch, line=line), flip, Measure(self._scratch, bit, line=line))
+        self.instructions += filter(None, steps)
 
     def _repeatable(self, value: Condition) -> int | None:
         """If the value is one bit, the position of its measurement, if the qubit is still as that left it."""
@@ -215,4 +220,6 @@ def _under(condition: Condition, instruction: Instruction) -> Instruction | None
         return action
     both = condition & (condition_of(instruction) or ALWAYS)
     assert isinstance(action, Action)
-    return None if both == NEVER else action if both == ALWAYS else Conditional(both, action)
+    if both == NEVER:
+        return None
+    return action if both == ALWAYS else Conditional(both, action)

@@ -31,7 +31,7 @@ def controlled(body: Body, count: int, negative: bool = False) -> Body:
         (operator.with_controls(operator.controls + count), (*controls, *(count + qubit for qubit in qubits)))
         for operator, qubits in body.steps
     ]
-    flips: list[Step] = [(standard("x"), (qubit,)) for qubit in controls if negative]
+    flips: list[Step] = [(standard("x"), (qubit,)) for qubit in controls] if negative else []
     return Body(flips + steps + flips, body.width + count)
 
 

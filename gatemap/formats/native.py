@@ -28,7 +28,10 @@ class NativeCircuit(Circuit):
         """The first use of each of the platform's names on each choice of qubits."""
         seen = set()
         for action in map(action_of, self.instructions):
-            if not isinstance(action, Barrier) and (use := (operator_of(action).label, action.qubits)) not in seen:
+            if isinstance(action, Barrier):
+                continue
+            use = (operator_of(action).label, action.qubits)
+            if use not in seen:
                 seen.add(use)
                 if is_native(self, operator_of(action)):
                     yield action

@@ -35,9 +35,10 @@ def angle(number: float) -> str:
 
 def join_lines(lines: Iterable[str]) -> str:
     """Joined in pieces, so that millions of short strings are never alive at once."""
-    remaining, pieces = iter(lines), []
-    while batch := list(islice(remaining, 10_000)):
-        pieces.append("\n".join(batch) + "\n")
+    remaining = iter(lines)
+    pieces = []
+    while some_lines := list(islice(remaining, 10_000)):
+        pieces.append("\n".join(some_lines) + "\n")
     return "".join(pieces)
 
 

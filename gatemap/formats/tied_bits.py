@@ -53,7 +53,7 @@ def describe_places(circuit: Circuit, places: dict[int, str]) -> tuple[dict[str,
     """Each measured bit's new name by its old one, and the same as comment lines."""
     names = element_names(circuit.bit_registers)
     bits = {names[bit]: place for bit, place in sorted(places.items())}
-    moved = any(old != new for old, new in bits.items())
-    return bits, [
-        f"# result {old.encode('ascii', 'backslashreplace').decode()} is in {new}" for old, new in bits.items() if moved
-    ]
+    if all(old == new for old, new in bits.items()):
+        return bits, []
+    comments = [f"# result {old.encode('ascii', 'backslashreplace').decode()} is in {new}" for old, new in bits.items()]
+    return bits, comments

@@ -67,7 +67,8 @@ class Vocabulary:
 
     def instructions(self, circuit: Circuit) -> Iterator[Instruction]:
         """The circuit's instructions, with accepted operators and bases only."""
-        accepts, room = self._accepts, limits.INSTRUCTIONS.value - len(circuit.instructions)
+        accepts = self._accepts
+        room = limits.INSTRUCTIONS.value - len(circuit.instructions)
         for instruction in circuit.instructions:
             if type(instruction) is Gate and accepts(instruction.operator):
                 yield instruction
@@ -78,12 +79,12 @@ class Vocabulary:
                     yield part
                     continue
                 steps = self._steps(action, circuit, counts_phase=action is part)
-                if (room := room - len(steps) + 1) < 0:
+                room -= len(steps) - 1
+                if room < 0:
                     raise circuit.error(action.line, *limits.INSTRUCTIONS.complaint("once decomposed, the circuit"))
                 for operator, places in steps:
-                    yield under(
-                        condition_of(part), Gate(operator, tuple(action.qubits[i] for i in places), action.line)
-                    )
+                    qubits = tuple(action.qubits[i] for i in places)
+                    yield under(condition_of(part), Gate(operator, qubits, action.line))
 
     def _steps(self, gate: Gate, circuit: Circuit, counts_phase: bool) -> list[Step]:
         if gate.operator.is_opaque:
@@ -96,14 +97,17 @@ class Vocabulary:
         if rewritten is None:
             message = f"{self._language} cannot express {quote(repr(gate.operator))} exactly"
             raise circuit.error(gate.line, "inexpressible", message, "choose another format")
-        self.phase += rewritten[1] * counts_phase
-        return rewritten[0]
+        steps, phase = rewritten
+        if counts_phase:
+            self.phase += phase
+        return steps
 
     def _in_known_basis(self, instruction: Instruction, circuit: Circuit) -> list[Instruction]:
         action = action_of(instruction)
         if not isinstance(action, Measure | Prep) or action.basis is Z_BASIS:
             return [instruction]
-        condition, name = condition_of(instruction), basis_name(action.basis.matrix)
+        condition = condition_of(instruction)
+        name = basis_name(action.basis.matrix)
         if is_native(circuit, action.basis) and len(self._bases) > 1:
             return [instruction]
         if name and name in self._bases:

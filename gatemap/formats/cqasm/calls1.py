@@ -41,7 +41,7 @@ def _fits(prototype: Prototype, action: Action, with_bit: bool) -> bool:
             is_right = mode in "LRI" and (kind == "real" or (kind == "int" and is_whole))
         if not is_right:
             return False
-    return (prototype.parameters, prototype.bits) == (len(operator.parameters), with_bit)
+    return prototype.parameters == len(operator.parameters) and prototype.bits == (1 if with_bit else 0)
 
 
 def _prototype(platform: Platform, action: Action, with_bit: bool) -> Prototype | None:
@@ -51,7 +51,9 @@ def _prototype(platform: Platform, action: Action, with_bit: bool) -> Prototype 
 
 def why_unwritable(judge: Judge, action: Action) -> str | None:
     """Why OpenQL, or the platform's back end, would not take the instruction."""
-    platform, back_end, operator = judge.platform, judge.platform.back_end, operator_of(action)
+    platform = judge.platform
+    back_end = platform.back_end
+    operator = operator_of(action)
     name = platform_name(operator)
     if not (name.isascii() and name.isidentifier()) or name in _KEYWORDS:
         return f"{quote(name)} is not a name that cQASM allows"

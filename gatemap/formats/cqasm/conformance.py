@@ -28,6 +28,12 @@ def misfit_in_text(source: Source, judge: Judge, gates: GateFile | None) -> tupl
     return None
 
 
+def _type_of(operand: Any) -> str:
+    if isinstance(operand, Wires):
+        return operand.kind
+    return "int" if isinstance(operand, int) else "real"
+
+
 class _StrictReader(Reader):
     def __init__(self, source: Source, judge: Judge, gates: GateFile | None) -> None:
         super().__init__(source, ReadOptions(gates, judge.platform))
@@ -45,10 +51,10 @@ class _StrictReader(Reader):
         ]
         if name == "not" and not registers and name not in platform.names:
             return 'the platform has no "not"'
-        types = tuple(
-            item.kind if isinstance(item, Wires) else "int" if isinstance(item, int) else "real" for item in operands
-        )
-        for qubits in broadcast(registers) if registers and name != "barrier" else ():
+        if not registers or name == "barrier":
+            return None
+        types = tuple(map(_type_of, operands))
+        for qubits in broadcast(registers):
             if reason := obstacle(self.judge, name, qubits):
                 return reason
             if all(prototype.types != types for prototype in prototypes(platform, name, qubits)):

@@ -86,17 +86,22 @@ class Flow(LineReader):
         self.skip_annotations()
         if count > 1:
             self.settle_inversions()
-        body, names, start, numbers_set = tokens.start, dict(self.scope), len(builder.instructions), self.numbers_set
+        body = tokens.start
+        names = dict(self.scope)
+        start = len(builder.instructions)
+        numbers_set = self.numbers_set
         counted = self.counted or 0
         self.statements(until=".")
         if count == 1:
             return
         self.settle_inversions()
         once = builder.instructions[start:]
-        if not self.expect(max(len(once), (self.counted or 0) - counted, self.numbers_set - numbers_set) * (count - 1)):
+        round_size = max(len(once), (self.counted or 0) - counted, self.numbers_set - numbers_set)
+        if not self.expect(round_size * (count - 1)):
             return
         if self.numbers_set == numbers_set:
-            builder.instructions += once * (count - 1) if once else []
+            if once:
+                builder.instructions += once * (count - 1)
             return
         for _ in range(count - 1):
             self.scope = dict(names)
@@ -113,7 +118,8 @@ class Flow(LineReader):
             yield from values[1:]
         else:
             start = self.counted
-            samples = (values[0], values[-1])[: 1 if self.loops_open > _SAMPLED_DEPTH else count]
+            is_one_enough = count == 1 or self.loops_open > _SAMPLED_DEPTH
+            samples = [values[0]] if is_one_enough else [values[0], values[-1]]
             yield from samples
             sampled = self.counted - start
             self.expect(max(sampled * count // len(samples), count) - sampled)
@@ -146,9 +152,8 @@ class Flow(LineReader):
             expression = self.expressions.expression()
             tokens.expect(",")
             name = tokens.name()
-        used = {
-            t.detail: self.scope[t.detail] for t in expression.terms if t.action == "name" and t.detail in self.scope
-        }
+        mentioned = [term.detail for term in expression.terms if term.action == "name"]
+        used = {known: self.scope[known] for known in mentioned if known in self.scope}
         if not any(isinstance(value, Variable) for value in used.values()):
             self.scope[name] = self.evaluator.value(expression, self.scope)
         elif len(expression.terms) == 1:
@@ -157,7 +162,8 @@ class Flow(LineReader):
             self.scope[name] = _Formula(expression, self.evaluator, used)
 
     def variables(self) -> None:
-        offset, names = self.tokens.start, self.tokens.separated(self.tokens.name)
+        offset = self.tokens.start
+        names = self.tokens.separated(self.tokens.name)
         self.tokens.expect(":")
         kind = self.tokens.name("a type")
         if kind not in ("qubit", "bool", "bit", *_NUMBER_TYPES):
@@ -225,10 +231,13 @@ class Flow(LineReader):
 
     def under(self, condition: Condition, then: Callable[[], None], otherwise: Callable[[], None]) -> None:
         """Run both ways of a branch on measured bits. A number on which they disagree is no longer known."""
-        start, line, before = len(self.builder.instructions), self.line, self.numbers()
+        line = self.line
+        start = len(self.builder.instructions)
+        before = self.numbers()
         self.conditions_open += 1
         then()
-        middle, after_then = len(self.builder.instructions), self.numbers()
+        middle = len(self.builder.instructions)
+        after_then = self.numbers()
         for variable, value in before.items():
             variable.value = value
         otherwise()
@@ -250,8 +259,10 @@ class Flow(LineReader):
                 return
             if self.tokens.accept("if"):
                 self.tokens.nested(lambda: self.branch(is_reached))
+            elif is_reached:
+                self.block()
             else:
-                self.block() if is_reached else self.skip_brackets("{", "}")
+                self.skip_brackets("{", "}")
 
         if condition == ALWAYS:
             self.block()
@@ -280,7 +291,8 @@ class Flow(LineReader):
         if word == "repeat":
             tokens.expect("until")
             test = self.bracketed()
-        end, outer = tokens.start, self.conditions_at_loop
+        end = tokens.start
+        outer = self.conditions_at_loop
         self.conditions_at_loop = self.conditions_open
         self.loops_open += 1
         if first:
@@ -316,7 +328,8 @@ class Flow(LineReader):
     def _counted_rounds(self) -> Iterator[None]:
         tokens = self.tokens
         tokens.expect("(")
-        variable = self.scope.get(name := tokens.name("a variable"))
+        name = tokens.name("a variable")
+        variable = self.scope.get(name)
         if not isinstance(variable, _Number) or variable.kind != "int":
             raise error("undefined", f"{quote(name)} is not a variable of type int", f"declare it: var {name}: int")
         tokens.expect("=")

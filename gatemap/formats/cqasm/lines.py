@@ -63,7 +63,8 @@ class LineReader:
         if self.is_counted:
             return
         counter = self.counter()
-        self.is_counted, counter.is_counted, counter.counted = True, True, 0
+        self.is_counted = counter.is_counted = True
+        counter.counted = 0
         try:
             counter.program()
         except GatemapError as problem:
@@ -109,7 +110,10 @@ class LineReader:
             if text.startswith("{|", tokens.start) and (end := text.find("|}", tokens.start)) >= 0:
                 tokens.seek(end + 2)
                 continue
-            depth += (tokens.text == opener) - (tokens.text == closer)
+            if tokens.text == opener:
+                depth += 1
+            elif tokens.text == closer:
+                depth -= 1
             tokens.take()
 
     def skip_annotations(self) -> None:

@@ -27,7 +27,8 @@ class QXWriter(Writer):
         for bit, qubit in find_homes(self.circuit, lost, own_bits_are_written=True).items():
             if qubit is None:
                 # QX has a bit for each qubit that is declared, and an unused qubit costs it nothing.
-                qubit, self.width = self.width, self.width + 1
+                qubit = self.width
+                self.width += 1
             if qubit >= _MOST_QUBITS:
                 raise self.refusal(lost[bit], f"QX has {_MOST_QUBITS} bits, and none is left to keep this result")
             homes[bit] = f"b[{qubit}]"
@@ -44,9 +45,10 @@ class QXWriter(Writer):
                 self.notes.append(self.circuit.diagnostic("note", 0, "dropped", message))
             else:
                 yield from self.invert(self.inverted)
-                yield from (
-                    self.measurement(instruction) if isinstance(instruction, Measure) else [self.statement(instruction)]
-                )
+                if isinstance(instruction, Measure):
+                    yield from self.measurement(instruction)
+                else:
+                    yield self.statement(instruction)
         yield from self.invert(self.inverted)
         self.notes = list(dict.fromkeys(self.notes))
 

@@ -89,7 +89,9 @@ class Reader(Flow):
         self.bind("b", self.builder.declare("bit", "b", bits))
         self.bind("breg", _Bregs(*self.builder.declare("bit", "breg", self.largest["breg"][0])))
         # Before cQASM had versions, QX wrote q0 and b0.
-        for name in ("q", "b") if self.is_old_qx else ():
+        if not self.is_old_qx:
+            return
+        for name in ("q", "b"):
             wires = self.scope[name]
             self.scope |= {f"{name}{i}": Wires(wires.kind, [wire], True) for i, wire in enumerate(wires.numbers)}
 
@@ -100,7 +102,8 @@ class Reader(Flow):
 
     def matrix(self) -> list[list[complex]]:
         """Its rows end with a semicolon, or with their line."""
-        tokens, rows = self.tokens, []
+        tokens = self.tokens
+        rows = []
         tokens.expect("[")
         while not tokens.accept("]"):
             if not (tokens.accept("\n") or tokens.accept(";")):
@@ -147,11 +150,15 @@ class Reader(Flow):
         while tokens.text == "-" and tokens.start == tokens.previous_end:
             name += tokens.take() + tokens.name()
         if name.startswith("c-") and not tests:
-            name, tests = name[2:], [self.expressions.expression(stop_at_bar=True)]
+            name = name.removeprefix("c-")
+            tests = [self.expressions.expression(stop_at_bar=True)]
             tokens.accept(",")
-            tests += self.leading_bits() if name != "not" else []
-        elif self.is_old_qx and name in ("cx", "cz") and not tests and (tests := self.leading_bits()):
-            name = name[1:]
+            if name != "not":
+                tests += self.leading_bits()
+        elif self.is_old_qx and name in ("cx", "cz") and not tests:
+            tests = self.leading_bits()
+            if tests:
+                name = name.removeprefix("c")
         if not tests:
             self.operation(name)
         else:
@@ -171,7 +178,8 @@ class Reader(Flow):
 
     def leading_bits(self) -> list[Expression]:
         """QX lists the bits that control a gate before its qubits."""
-        tokens, found = self.tokens, []
+        tokens = self.tokens
+        found = []
         while isinstance(wires := self.scope.get(tokens.text), Wires) and wires.kind == "bit":
             found.append(self.expressions.reference())
             tokens.expect(",")
@@ -204,7 +212,9 @@ class Reader(Flow):
         second, second_axis = self.qubit_and_axis()
         message = "the result of measure_parity goes to the bits of both its qubits"
         builder.remark("note", self.line, "parity-bits", message)
-        for qubits in broadcast([first, second]) if self.expect(8 * len(first.numbers)) else ():
+        if not self.expect(8 * len(first.numbers)):
+            return
+        for qubits in broadcast([first, second]):
             steps = [
                 Gate(_TO_Z_AXIS[axis], (qubit,), self.line)
                 for qubit, axis in zip(qubits, (first_axis, second_axis), strict=True)
@@ -248,13 +258,15 @@ class Reader(Flow):
         if name == "u" and len(operands) == 2 and isinstance(operands[1], list):
             self.apply_matrix(*operands)
             return
-        qubits, bits = ([w for w in operands if isinstance(w, Wires) and w.kind == k] for k in ("qubit", "bit"))
+        qubits = [item for item in operands if isinstance(item, Wires) and item.kind == "qubit"]
+        bits = [item for item in operands if isinstance(item, Wires) and item.kind == "bit"]
         numbers = tuple(float(value) for value in operands if isinstance(value, int | float) and abs(value) < 1e300)
         if len(qubits) + len(bits) + len(numbers) < len(operands):
             raise error("operands", "an operand is not a qubit, a bit or a number", "correct the operands")
         if name == "barrier":
             covered = tuple(dict.fromkeys(q for wires in qubits or [self.register] for q in wires.numbers))
-            self.builder.instructions += [Barrier(covered, self.line)] if covered else []
+            if covered:
+                self.builder.instructions.append(Barrier(covered, self.line))
         elif name == "not" and bits and not qubits:
             self.uses_bits = True
             for bit in bits[0].numbers:
@@ -281,12 +293,12 @@ class Reader(Flow):
                 bound = [("unitary", Operator(None, numbers, label=name, targets=len(qubits)), qubits)]
             measured = [wires[0] for kind, _, wires in bound if kind == "measure"]
             if len(bits) > len(measured):
-                raise error(
-                    "operands", f"{quote(name)} takes no such bit", f"for a condition, write cond (b[0]) {name}"
-                )
+                hint = f"for a condition, write cond (b[0]) {name}"
+                raise error("operands", f"{quote(name)} takes no such bit", hint)
             for step in bound:
-                qubit = step[2][0]
-                if step[0] != "measure":
+                kind, _, step_qubits = step
+                qubit = step_qubits[0]
+                if kind != "measure":
                     self.builder.add_bound([step], self.line)
                     continue
                 written = [targets[qubit] if qubit in targets else self.own_bit(qubit)]

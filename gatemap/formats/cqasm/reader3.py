@@ -75,7 +75,10 @@ class _Reader(LineReader):
         else:
             is_measurement = tokens.text in ("[", "=")
             tokens.seek(start)
-            self.measure() if is_measurement else self.gate()
+            if is_measurement:
+                self.measure()
+            else:
+                self.gate()
         self.skip_annotations()
 
     def declare(self, kind: str) -> None:
@@ -84,7 +87,8 @@ class _Reader(LineReader):
             size = self.evaluator.integer(self.expressions.expression(), self.scope)
             self.tokens.expect("]")
         name = self.tokens.name()
-        self.bind(name, self.builder.declare(kind, name, 1 if size is None else size)._replace(single=size is None))
+        wires = self.builder.declare(kind, name, 1 if size is None else size)
+        self.bind(name, wires._replace(single=size is None))
 
     def wires(self, kind: str = "qubit") -> Wires:
         return self.evaluator.wires(self.expressions.reference(), self.scope, kind)
@@ -115,10 +119,11 @@ class _Reader(LineReader):
         self.tokens.expect("=")
         if self.tokens.text not in ("measure", "measureX", "measureY", "measureZ"):
             raise self.tokens.unexpected('"measure"')
-        basis, axis = BASES[self.tokens.take()[7:].lower() or "z"], self.numbers()
+        letter = self.tokens.take().removeprefix("measure").lower()
+        axis = self.numbers()
         if len(axis) not in (0, 3):
             raise error("operands", "the axis of a measurement has three numbers", "write measure(1, 0, 0)")
-        basis = _frame(*axis) if axis else basis
+        basis = _frame(*axis) if axis else BASES[letter or "z"]
         pairs = pair_up(self.wires(), bits)
         if self.expect(len(bits.numbers)):
             self.builder.instructions += (Measure(qubit, bit, basis, self.line) for qubit, bit in pairs)
@@ -134,7 +139,8 @@ class _Reader(LineReader):
         controls = sum(word == "ctrl" for word, _ in modifiers)
         body = self.body(name, parameters, max(len(operands) - controls, 1))
         for word, arguments in reversed(modifiers):
-            if len(arguments) != (word == "pow"):
+            wanted = 1 if word == "pow" else 0
+            if len(arguments) != wanted:
                 raise error("operands", f"{word} has the wrong number of arguments", "write pow(0.5).X, inv.X, ctrl.X")
             exponent = arguments[0] if arguments else -1
             body = controlled(body, 1) if word == "ctrl" else raised(body, exponent, self.options.for_drawing)

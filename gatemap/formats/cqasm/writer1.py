@@ -89,7 +89,8 @@ class Writer:
         tested = {bit for condition in tests for bit in condition.bits}
         found: dict[int, Instruction] = {}
         for measure in measures:
-            own, with_bit = self.calls.form(measure)[1], self.calls.form(measure, with_bit=True)[1]
+            _, own = self.calls.form(measure)
+            _, with_bit = self.calls.form(measure, with_bit=True)
             # Such a result can still be read from the instrument, but no condition waits for it.
             if own is None or (own.modes not in ("M", "?") and (with_bit or measure.bit in tested)):
                 found.setdefault(measure.bit, measure)
@@ -150,7 +151,9 @@ class Writer:
     def test(self, instruction: Conditional) -> str:
         cases = self.cases(instruction.condition)
         texts = [" && ".join([*ones, *(f"!{zero}" for zero in zeros)]) or "true" for ones, zeros in cases]
-        text = texts[0] if len(texts) == 1 else " || ".join(f"({case})" for case in texts) or "false"
+        if len(texts) > 1:
+            texts = [f"({case})" for case in texts]
+        text = " || ".join(texts) or "false"
         name, allowed = self.back_end.name, self.back_end.conditions
         if allowed == "none" and text not in ("true", "false"):
             raise self.refusal(instruction, f"{name} cannot take a condition after a plain measurement")
@@ -166,7 +169,7 @@ class Writer:
         if not isinstance(action, Measure):
             return self.calls.text(action)
         home = self.homes.get(action.bit)
-        prototype = self.calls.form(action, with_bit=bool(home))[1]
+        _, prototype = self.calls.form(action, with_bit=bool(home))
         self.record(action, writes_own_bit=not home or (prototype is not None and "M" in prototype.modes))
         return self.calls.text(action, home)
 
@@ -186,5 +189,6 @@ def _with_parking_barriers(circuit: NativeCircuit) -> Iterator[Instruction]:
         if isinstance(instruction, Gate) and len(instruction.qubits) > 1:
             parts = pulses(circuit.judge.platform, platform_name(instruction.operator), instruction.qubits)
             touched = {qubit for pulse in parts for qubit in pulse.qubits}
-            fence = [Barrier(tuple(sorted(touched)))] if touched - set(instruction.qubits) else []
+            if touched - set(instruction.qubits):
+                fence = [Barrier(tuple(sorted(touched)))]
         yield from (*fence, instruction, *fence)

@@ -53,14 +53,13 @@ def _native_head(judge: Judge, gate: Gate) -> str | None:
     """The one gate of cQASM 3 that is this gate of the platform, with its parameters."""
     operator = gate.operator
     if operator.parameters:
+        if _name(operator):
+            return _head(operator)
         # Without a control, a phase gate is a rotation about Z.
-        return (
-            _head(operator) if _name(operator) else "Rz" + _numbers(operator) if operator.type is TYPES["p"] else None
-        )
+        return "Rz" + _numbers(operator) if operator.type is TYPES["p"] else None
     for name, known in _FIXED_NAMES.items():
-        if standard(known).width == operator.width and equivalent(
-            standard(known).full_matrix, operator.full_matrix, SAME_GATE
-        ):
+        fixed = standard(known)
+        if fixed.width == operator.width and equivalent(fixed.full_matrix, operator.full_matrix, SAME_GATE):
             return name
     if _name(operator):
         return _head(operator)

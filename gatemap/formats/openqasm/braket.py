@@ -53,7 +53,8 @@ def ion_angles_of(text: str) -> tuple[str, bool]:
     if any(pragma or (gate and gate not in defined) for _, pragma, _, gate in found):
         return "radians", True
     # Braket never includes a file.
-    return "turns" if any(include for include, *_ in found) else "radians", False
+    has_include = any(include for include, *_ in found)
+    return ("turns" if has_include else "radians"), False
 
 
 def in_turns(angles: tuple[float, ...]) -> tuple[float, ...]:

@@ -46,7 +46,9 @@ class GateLibrary:
     def __init__(self, version: int, options: ReadOptions, source: Source, warn: Callable[..., None]) -> None:
         """`warn` takes a code, a message and a hint."""
         self.version = version
-        self._source, self._warn, self._ion_angles = source, warn, options.ion_angles
+        self._source = source
+        self._warn = warn
+        self._ion_angles = options.ion_angles
         # Other tools' gates, with their numbers of parameters. A gate file or a platform goes before them.
         self.dialect_gates = dict(braket.GATES) if version == 3 else {}
         self.sizes = Sizes()
@@ -74,7 +76,8 @@ class GateLibrary:
             self.sizes.of_name[name] = self.user[name].size
 
     def compile(self, definition: ast.GateDefinition, evaluator: Evaluator, scope: Scope) -> UserGate:
-        name, formals = definition.name, [*(definition.parameters or ()), *definition.qubits]
+        name = definition.name
+        formals = [*(definition.parameters or ()), *definition.qubits]
         if len(set(formals)) < len(formals):
             raise error("redefined", f"two arguments of {quote(name)} have the same name", "rename one")
         constants = dict(scope)
@@ -97,7 +100,7 @@ class GateLibrary:
                 continue
             if not isinstance(statement, ast.Call | ast.Directive) or statement.name == "reset":
                 raise source.error(statement.start, "syntax", "the body of a gate holds only gates", "move this out")
-            parameters = statement.parameters or [] if isinstance(statement, ast.Call) else []
+            parameters = (statement.parameters or []) if isinstance(statement, ast.Call) else []
             for term in (term for item in statement.operands + parameters for term in item.terms):
                 if term.action == "name" and term.detail not in known:
                     message = f"{quote(term.detail)} is not an argument of gate {quote(gate.definition.name)}"
@@ -111,17 +114,19 @@ class GateLibrary:
     def _check_call(self, call: ast.Call, callee: UserGate | None) -> None:
         """What can be said of a call in a gate that may never be used."""
         if callee:
-            counts = len(callee.definition.parameters or ()), len(callee.definition.qubits)
+            parameters = len(callee.definition.parameters or ())
+            width = len(callee.definition.qubits)
         elif call.name in self.built_in and call.name in NAMES and call.name != "ms":
             row, controls = NAMES[call.name]
-            counts = row.parameters, row.targets + controls
+            parameters = row.parameters
+            width = row.targets + controls
         elif call.name in self.built_in or call.name in self.dialect_gates or self.names.is_declared(call.name):
             return
         else:
             raise self._unknown(call.name)
-        _require_parameters(call.name, counts[0], (0.5,) * len(call.parameters or ()))
-        if len(call.operands) != counts[1] and not call.modifiers:
-            raise _wrong_width(call, counts[1])
+        _require_parameters(call.name, parameters, (0.5,) * len(call.parameters or ()))
+        if len(call.operands) != width and not call.modifiers:
+            raise _wrong_width(call, width)
 
     def expand(self, call: ast.Call, evaluator: Evaluator, scope: Scope, gate: UserGate | None) -> Body:
         """What one application of the call does, on its operands in order. Errors may have no position."""
@@ -172,9 +177,8 @@ class GateLibrary:
         if self._ion_angles is None:
             self._ion_angles, is_shown = braket.ion_angles_of(self._source.text)
             if not is_shown:
-                message = (
-                    f"the angles of {quote(name)} are read in {self._ion_angles}: Braket uses radians, and IonQ turns"
-                )
+                unit = self._ion_angles
+                message = f"the angles of {quote(name)} are read in {unit}: Braket uses radians, and IonQ turns"
                 self._warn("ion-angles", message, "say which with --ion-angles radians or --ion-angles turns")
         return braket.in_turns(parameters) if self._ion_angles == "radians" else parameters
 
@@ -211,7 +215,8 @@ class GateLibrary:
         return single(own)._replace(phase=body.phase + cmath.phase(phase_between(defined, own.full_matrix)))
 
     def _run(self, gate: UserGate, body: list[ast.Statement], scope: Scope, steps: list[Step]) -> float:
-        evaluator, phase = gate.evaluator, 0.0
+        evaluator = gate.evaluator
+        phase = 0.0
         for statement in body:
             with located(evaluator.source, statement.start, statement.end):
                 if isinstance(statement, ast.For):
@@ -235,11 +240,8 @@ class GateLibrary:
 
 def warn_of_pragma(pragma: ast.Pragma, warn: Callable[..., None]) -> None:
     if not braket.is_harmless(pragma.text):
-        warn(
-            "ignored",
-            f"{quote(pragma.text)} is ignored, and may have been meant to change the result",
-            "remove it if not",
-        )
+        message = f"{quote(pragma.text)} is ignored, and may have been meant to change the result"
+        warn("ignored", message, "remove it if not")
 
 
 def _wrong_width(call: ast.Call, wanted: int) -> GatemapError:
@@ -264,9 +266,10 @@ def _require_parameters(name: str, wanted: int, parameters: tuple[float, ...]) -
 def _built_in(name: str, parameters: tuple[float, ...], width: int) -> Body:
     if name == "ms" and len(parameters) == 2:
         parameters += (0.25,)
-    _require_parameters(name, NAMES[name][0].parameters if name in NAMES else int(name == "gphase"), parameters)
     if name == "gphase":
+        _require_parameters(name, 1, parameters)
         return Body([], 0, parameters[0])
+    _require_parameters(name, NAMES[name][0].parameters if name in NAMES else 0, parameters)
     if name == "mcx":
         return controlled(single(Operator(TYPES["x"])), max(width - 1, 1))
     return single(standard(name, *parameters))

@@ -78,11 +78,14 @@ class Flow:
                 chosen()
             return
         builder, variables, line = self.builder, self.variables, self.line
-        before, start, settled = variables.values(), len(builder.instructions), builder.settled
+        before = variables.values()
+        start = len(builder.instructions)
+        settled = builder.settled
         self.conditions_open += 1
         builder.settled = start
         then()
-        after_then, middle = variables.values(), len(builder.instructions)
+        after_then = variables.values()
+        middle = len(builder.instructions)
         variables.restore(before)
         builder.settled = middle
         if otherwise:
@@ -97,9 +100,7 @@ class Flow:
         condition = self.condition(value, statement.condition)
         if condition == NEVER and isinstance(value, Condition):
             hint = "check the value against the width and sign of the register"
-            self.builder.remark(
-                "warning", self.line, "never-true", f"the condition on line {self.line} is never true", hint
-            )
+            self.builder.warn(self.line, "never-true", f"the condition on line {self.line} is never true", hint)
         self.branch(condition, partial(self.block, statement.then), partial(self.block, statement.otherwise))
 
     def condition(self, value: Any, expression: Expression) -> Condition:
@@ -107,19 +108,20 @@ class Flow:
         return self.evaluator.condition(expression._replace(terms=[Term("value", value, expression.start)]), {})
 
     def run_switch(self, switch: ast.Switch) -> None:
-        subject, scope = self.value(switch.subject), self.variables.scope
-        subject = converted("int", None, subject) if not isinstance(subject, float) else None
-        if subject is None:
+        subject = self.value(switch.subject)
+        scope = self.variables.scope
+        if isinstance(subject, float):
             raise self.evaluator.error(switch.subject, "expression", "a switch is on a whole number", "cast it to int")
+        subject = converted("int", None, subject)
         seen: set[int] = set()
         cases = []
         for labels, body in switch.cases:
             matches = NEVER
             for label in labels:
-                if (number := self.evaluator.integer(label, scope)) in seen:
-                    raise self.evaluator.error(
-                        label, "redefined", f"the switch already has a case {number}", "remove one"
-                    )
+                number = self.evaluator.integer(label, scope)
+                if number in seen:
+                    message = f"the switch already has a case {number}"
+                    raise self.evaluator.error(label, "redefined", message, "remove one")
                 seen.add(number)
                 matches |= classical.as_condition(classical.binary("==", subject, number, lambda *_: None))
             if matches != NEVER:
@@ -188,9 +190,8 @@ class Flow:
             place = "a subroutine" if jump.keyword == "return" else "a loop"
             raise error("syntax", f"{quote(jump.keyword)} belongs in {place}", "remove it")
         if jump.keyword == "return" and (jump.value is None) != (self.result is None):
-            raise error(
-                "syntax", "a return has a value if and only if its subroutine has a type", "correct one of them"
-            )
+            message = "a return has a value if and only if its subroutine has a type"
+            raise error("syntax", message, "correct one of them")
         if jump.value and self.result:
             self.result.value = converted(self.result.kind, self.result.width, self.value(jump.value))
         self.jumps[jump.keyword].value = True
@@ -212,7 +213,8 @@ class Flow:
         with variables.nested(only_constants=True):
             for argument, value in zip(subroutine.arguments, given, strict=True):
                 self._pass(argument, value)
-            self.jumps, self.result = {"return": variables.new("", "bool", None, False)}, None
+            self.jumps = {"return": variables.new("", "bool", None, False)}
+            self.result = None
             if declared := subroutine.result:
                 width = declared.size and evaluator.integer(declared.size, variables.scope)
                 self.result = variables.new("", declared.type, width, converted(declared.type, width, 0))

@@ -39,7 +39,8 @@ class LocalLibrary:
             return None
         definition, evaluator = self._unchecked.pop(name)
         parameters = _SAMPLE[: len(definition.parameters or ())]
-        known = NAMES[name][0].parameters == len(parameters) and standard(name, *parameters)
+        gate_type, _ = NAMES[name]
+        known = standard(name, *parameters) if gate_type.parameters == len(parameters) else None
         if known and known.width == len(definition.qubits):
             with located(evaluator.source, definition.start, definition.end):
                 local = self._library.user_body(self._library.compile(definition, evaluator, {}), parameters)

@@ -107,14 +107,16 @@ class Parser:
     def _register(self) -> ast.Statement:
         kind = "qubit" if self.tokens.take() == "qreg" else "bit"
         name = self._new_name()
-        return self._ended(ast.Declaration(kind, name, (self._optional if self.is_3 else self._required)("[", "]")))
+        size = self._optional("[", "]") if self.is_3 else self._required("[", "]")
+        return self._ended(ast.Declaration(kind, name, size))
 
     def _declaration(self) -> ast.Statement:
         tokens = self.tokens
         qualifier = tokens.take() if tokens.text in ("const", "input", "output") else ""
         if tokens.text in ("duration", "stretch"):
             return self._timing()
-        (kind, size), name = self._type(), self._new_name()
+        kind, size = self._type()
+        name = self._new_name()
         value = self._right_side(None) if tokens.accept("=") else None
         return self._ended(ast.Declaration(kind, name, size, value, qualifier))
 
@@ -170,8 +172,10 @@ class Parser:
 
     def _pragma(self) -> ast.Statement:
         tokens, text = self.tokens, self.tokens.source.text
-        start, end = tokens.start, text.find("\n", tokens.start)
-        end = end if end >= 0 else len(text)
+        start = tokens.start
+        end = text.find("\n", start)
+        if end < 0:
+            end = len(text)
         if found := read_unitary_pragma(tokens.source, start, end):
             matrix, operands_start = found
             tokens.seek(operands_start)
@@ -184,7 +188,8 @@ class Parser:
 
     def _definition(self) -> ast.Statement:
         tokens = self.tokens
-        is_opaque, name = tokens.take() == "opaque", self._new_name()
+        is_opaque = tokens.take() == "opaque"
+        name = self._new_name()
         parameters = tokens.separated(self._new_name, ")") if tokens.accept("(") else None
         qubits = tokens.separated(self._new_name)
         if is_opaque:
@@ -220,8 +225,10 @@ class Parser:
         tokens = self.tokens
         tokens.take()
         if self.is_3:
-            condition, then = self._required("(", ")"), self._body()
-            return ast.If(condition, then, self._body() if tokens.accept("else") else [])
+            condition = self._required("(", ")")
+            then = self._body()
+            otherwise = self._body() if tokens.accept("else") else []
+            return ast.If(condition, then, otherwise)
         tokens.expect("(")
         condition = self._classical.expression() if self._classical else self._register_test()
         tokens.expect(")")
@@ -297,7 +304,12 @@ class Parser:
         modifiers = []
         while self.is_3 and tokens.text in ("ctrl", "negctrl", "inv", "pow"):
             name = tokens.take()
-            argument = None if name == "inv" else (self._required if name == "pow" else self._optional)("(", ")")
+            if name == "inv":
+                argument = None
+            elif name == "pow":
+                argument = self._required("(", ")")
+            else:
+                argument = self._optional("(", ")")
             modifiers.append(ast.Modifier(name, argument))
             tokens.expect("@")
         start, name = tokens.start, tokens.name("a statement")
@@ -307,9 +319,8 @@ class Parser:
         parameters = tokens.separated(self.expressions.expression, ")") if tokens.accept("(") else None
         if not self.is_3 and name in (*CASTS, "qubit") and tokens.text == "[":
             raise tokens.source.error(start, "syntax", "this is OpenQASM 3", 'start with "OPENQASM 3;"', len(name))
-        return self._ended(
-            ast.Call(name, parameters, self._operands(optional=self.is_3 or name == "gphase"), modifiers)
-        )
+        operands = self._operands(optional=self.is_3 or name == "gphase")
+        return self._ended(ast.Call(name, parameters, operands, modifiers))
 
     def _assignment(self) -> ast.Statement:
         tokens = self.tokens

@@ -17,7 +17,8 @@ _MOST_REMEMBERED = 100_000
 
 def skip_plain_calls(text: str, offset: int, user_gates: Mapping[str, int]) -> tuple[int, int]:
     """The offset after a stretch of calls on indexed qubits, and how many instructions they expand to."""
-    end = match.end() if (match := _INDEXED_CALLS.match(text, offset)) else offset
+    match = _INDEXED_CALLS.match(text, offset)
+    end = match.end() if match else offset
     count = text.count(";", offset, end)
     if count and user_gates:
         count += sum(user_gates.get(name, 1) - 1 for name in _CALLED_NAME.findall(text, offset, end))

@@ -27,7 +27,7 @@ from gatemap.syntax.expressions import Expression, Term
 from gatemap.syntax.values import Variable, Wires
 
 # The fast path reads this many lines between two reports of progress.
-_PLAIN_BATCH = 100_000
+_PLAIN_LINES = 100_000
 
 
 def read_openqasm2(source: Source, options: ReadOptions) -> Circuit:
@@ -66,14 +66,16 @@ class _Reader(Flow):
 
     def read(self) -> Circuit:
         self.variables.declare_physical_qubits(self.main)
-        parser, instructions, text = Parser(self.main, self.version), self.builder.instructions, self.main.text
+        parser = Parser(self.main, self.version)
+        instructions = self.builder.instructions
+        text = self.main.text
         self.builder.reserve_statements(parser.tokens.comment_pattern, ends=";")
         while parser.tokens.kind != "end":
             statement = parser.statement()
             self.run(statement)
             if isinstance(statement, ast.Call):
                 self.move_to(statement.end)
-                room = min(self.builder.most_instructions - len(instructions), _PLAIN_BATCH)
+                room = min(self.builder.most_instructions - len(instructions), _PLAIN_LINES)
                 self.counted_to, self.line = self.plain.read(text, statement.end, self.line, instructions.append, room)
                 if self.counted_to != statement.end:
                     parser.tokens.seek(self.counted_to)
@@ -212,7 +214,8 @@ class _Reader(Flow):
                 with self.includes.reading(name, path) as source:
                     self.local_library.load(source)
         else:
-            outer, self.has_includes = self.evaluator, True
+            outer = self.evaluator
+            self.has_includes = True
             with self.includes.reading(name, path) as source:
                 self.evaluator = self.new_evaluator(source)
                 for statement in Parser(source, self.version).statements():
@@ -231,7 +234,8 @@ class _Reader(Flow):
         self.evaluator.value(Expression(terms, call.start, call.end), self.variables.scope)
 
     def call(self, call: ast.Call) -> None:
-        builder, gate = self.builder, self.library.user.get(call.name)
+        builder = self.builder
+        gate = self.library.user.get(call.name)
         operands = [self.wires(item) for item in call.operands]
         repeats = max((len(wires.numbers) for wires in operands), default=1)
         self.expect(repeats * (gate.size if gate and not self.library.for_drawing else 1))
@@ -247,17 +251,19 @@ class _Reader(Flow):
                 builder.instructions.append(
                     Barrier(mine, self.line) if operator is BARRIER else Gate(operator, mine, self.line)
                 )
-        is_plain = gate is None and call.name in self.library.built_in
-        is_plain &= call.name not in ("gphase", "mcx", *braket.ION_GATES) and not call.modifiers
-        if (
-            is_plain
-            and self.variables.is_global
-            and operands
-            and all(map(self.is_fixed_qubit, call.operands, operands))
-        ):
-            last = builder.instructions[-1] if body.steps else None
-            if isinstance(last, Gate) and not any(map(self.reads_variable, call.parameters or ())):
+        if gate is None and body.steps and self.is_repeatable(call, operands):
+            last = builder.instructions[-1]
+            if isinstance(last, Gate):
                 self.plain.learn(self.evaluator.source.text, call.start, last)
+
+    def is_repeatable(self, call: ast.Call, operands: list[Wires]) -> bool:
+        """Whether the same words always stand for the same one gate, so that the fast path may repeat it."""
+        if call.name not in self.library.built_in or call.name in ("gphase", "mcx", *braket.ION_GATES):
+            return False
+        if call.modifiers or not operands or not self.variables.is_global:
+            return False
+        has_fixed_qubits = all(map(self.is_fixed_qubit, call.operands, operands))
+        return has_fixed_qubits and not any(map(self.reads_variable, call.parameters or ()))
 
     def is_fixed_qubit(self, expression: Expression, wires: Wires) -> bool:
         return wires.single and not self.reads_variable(expression)
@@ -270,9 +276,8 @@ class _Reader(Flow):
         operator = unitary_operator(call.matrix, self.builder, self.line)
         qubits = tuple(qubit for item in call.operands for qubit in self.wires(item).numbers)
         if len(qubits) != operator.width or len(set(qubits)) < len(qubits):
-            raise error(
-                "operands", f"the matrix takes {plural(operator.width, 'different qubit')}", "correct the operands"
-            )
+            message = f"the matrix takes {plural(operator.width, 'different qubit')}"
+            raise error("operands", message, "correct the operands")
         self.builder.instructions.append(Gate(operator, qubits, self.line))
 
     def measure(self, measurement: ast.Measurement) -> None:

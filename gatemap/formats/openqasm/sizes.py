@@ -63,16 +63,20 @@ class Sizes:
         return max([1, *(len(wires.numbers) for wires in values if isinstance(wires, Wires))])
 
     def _of_branches(self, branch: ast.If, evaluator: Evaluator, scope: Scope, depth: int) -> int:
-        sizes = [self.of(part, evaluator, scope, depth) for part in (branch.then, branch.otherwise)]
-        holds = self._known(branch.condition, evaluator, scope) if max(sizes) > 1000 else None
-        return sizes[not holds] if isinstance(holds, bool) else max(sizes)
+        then = self.of(branch.then, evaluator, scope, depth)
+        otherwise = self.of(branch.otherwise, evaluator, scope, depth)
+        larger = max(then, otherwise)
+        holds = self._known(branch.condition, evaluator, scope) if larger > 1000 else None
+        if isinstance(holds, bool):
+            return then if holds else otherwise
+        return larger
 
     def _of_subroutine(self, name: str, given: list[Expression], evaluator: Evaluator, scope: Scope, depth: int) -> int:
         if name in self._inside:
             return 1
         subroutine = self.subroutines[name]
         values = [self._known(expression, evaluator, scope) for expression in given]
-        key = (name, *(len(v.numbers) if isinstance(v, Wires) else v if type(v) is int else None for v in values))
+        key = (name, *map(_extent, values))
         if key not in self._of_call:
             names = [argument.name for argument in subroutine.arguments]
             inner = {known: value for known, value in scope.items() if known not in names}
@@ -85,16 +89,26 @@ class Sizes:
     def _of_loop(self, loop: ast.For, evaluator: Evaluator, scope: Scope, depth: int) -> int:
         listed = self._known(loop.values, evaluator, scope)
         if isinstance(listed, slice) and None not in (listed.start, listed.stop):
-            count, ends = max((listed.stop - listed.start) // listed.step + 1, 0), [listed.start, listed.stop]
+            count = max((listed.stop - listed.start) // listed.step + 1, 0)
+            ends = [listed.start, listed.stop]
         elif isinstance(listed, list) and listed:
-            count, ends = len(listed), [listed[0], listed[-1]]
+            count = len(listed)
+            ends = [listed[0], listed[-1]]
         else:
             return self.of(loop.body, evaluator, scope, _ESTIMATED_LOOP_DEPTH)
         if _may_leave_early(loop.body):
             count = min(count, 1)
-        ends = ends[: 2 if depth < _ESTIMATED_LOOP_DEPTH else 1]
+        if depth >= _ESTIMATED_LOOP_DEPTH:
+            ends = ends[:1]
         sizes = [self.of(loop.body, evaluator, {**scope, loop.variable.name: end}, depth + 1) for end in ends]
         return int(count * max(sum(sizes) // len(sizes), 1))
+
+
+def _extent(argument: Any) -> int | None:
+    """As much of a subroutine's argument as the size of the call is taken to depend on."""
+    if isinstance(argument, Wires):
+        return len(argument.numbers)
+    return argument if type(argument) is int else None
 
 
 def _may_leave_early(body: Sequence[ast.Statement]) -> bool:

@@ -59,7 +59,8 @@ class _Walker:
         self.gates: list[Node] = []
 
     def visit(self, source: Source) -> None:
-        number, parser = len(self.paths), Parser(source, 2)
+        number = len(self.paths)
+        parser = Parser(source, 2)
         text = _Text(source.text, parser.tokens.comment_pattern)
         self.paths.append(source.name)
         if self.save_source:
@@ -82,7 +83,8 @@ class _Walker:
                 message = "the syntax tree has no node for pytket's assignments and conditions"
                 raise source.error(statement.start, "unsupported", message, "convert the file with --to openqasm2")
             entity = node(statement.start, text.of(statement), text.fields(statement))
-            (self.gates if isinstance(statement, ast.GateDefinition) else self.code).append(entity)
+            section = self.gates if isinstance(statement, ast.GateDefinition) else self.code
+            section.append(entity)
             comments = text.comments(statement.end, parser.tokens.start)
             if comments and "\n" not in source.text[statement.end : comments[0].start()]:
                 entity["eol_comment"] = comments.pop(0)[0].strip()
@@ -153,10 +155,14 @@ class _Text:
         return self.fields(action) | operation | test
 
     def _definition(self, gate: ast.GateDefinition) -> Node:
-        body, keys = gate.body or [], ("op", "op_param_list", "op_reg_list")
-        return {
+        body = gate.body or []
+        keys = ("op", "op_param_list", "op_reg_list")
+        node: Node = {
             "gate_name": gate.name + (f"({','.join(gate.parameters)})" if gate.parameters else ""),
             "gate_param_list": gate.qubits,
             "gate_ops_list": [dict(zip(keys, self._operation(item), strict=True)) for item in body],
             "gate_ops_raw_list": [self.of(item) for item in body],
-        } | ({"opaque": True} if gate.body is None else {})
+        }
+        if gate.body is None:
+            node["opaque"] = True
+        return node

@@ -96,7 +96,11 @@ class Variables:
             if value is not None:
                 self.set_bits(wires, value, line, is_new=True)
             return
-        value = converted(kind, size, self._input(name) if qualifier == "input" else 0 if value is None else value)
+        if qualifier == "input":
+            value = self._input(name)
+        elif value is None:
+            value = 0
+        value = converted(kind, size, value)
         if qualifier not in ("const", "input"):
             self.new(name, kind, size, value)
         elif is_runtime(value):
@@ -147,23 +151,20 @@ class Variables:
         if not isinstance(variable, Variable):
             wires = evaluator.value(target, self.scope)
             if not (isinstance(wires, Wires) and wires.kind == "bit"):
-                raise error(
-                    "unsupported", "this cannot be assigned to", "assign to bits, or to a variable that is not const"
-                )
+                hint = "assign to bits, or to a variable that is not const"
+                raise error("unsupported", "this cannot be assigned to", hint)
             self.set_bits(wires, value, line, is_cut=bool(evaluator.register_width))
         elif len(target.terms) == 1:
             variable.value = converted(variable.kind, variable.width, value)
         elif variable.width is None or variable.kind == "float":
-            raise error(
-                "unsupported", "only a whole number with a width has bits to assign to", "give its type a width"
-            )
+            message = "only a whole number with a width has bits to assign to"
+            raise error("unsupported", message, "give its type a width")
         else:
             # Indexing a register of the digits' own numbers tells which of them are meant.
             numbered = self.scope.new_child({variable.name: Wires("bit", range(variable.width))})
             places = evaluator.wires(target, numbered, "bit").numbers
-            digits = list(
-                digits_of(evaluator.value(target._replace(terms=target.terms[:1]), self.scope), variable.width)
-            )
+            old_value = evaluator.value(target._replace(terms=target.terms[:1]), self.scope)
+            digits = list(digits_of(old_value, variable.width))
             for place, digit in zip(places, digits_of(converted("bit", len(places), value)), strict=False):
                 digits[place] = digit
             variable.value = from_digits(variable.kind, variable.width, digits)
@@ -178,7 +179,8 @@ class Variables:
         with self.nested():
             waiting = [self.new("", "bit", None, digit) for digit in digits_of(converted("bit", width, value), width)]
             for bit, digit in zip(wires.numbers, waiting, strict=True):
-                wanted, digit.value = digit.value, NEVER
+                wanted = digit.value
+                digit.value = NEVER
                 if wanted != Condition.equals([bit], 1) and not (is_new and wanted == NEVER):
                     self.preserve([bit], line)
                     self._builder.assign(bit, wanted, line)

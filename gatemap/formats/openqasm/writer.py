@@ -106,7 +106,10 @@ class _Writer:
                 continue
             action = action_of(instruction)
             statement = self.statement(action)
-            yield from (guarded(instruction, statement) if isinstance(instruction, Conditional) else [statement])
+            if isinstance(instruction, Conditional):
+                yield from guarded(instruction, statement)
+            else:
+                yield statement
             if isinstance(action, Measure):
                 conditions.written |= 1 << action.bit
 
@@ -115,14 +118,9 @@ class _Writer:
         if isinstance(action, Measure):
             bit = self.bits[action.bit]
             return f"{bit} = measure {qubits};" if self.is_3 else f"measure {qubits} -> {bit};"
-        word = (
-            self.head(action.operator)
-            if isinstance(action, Gate)
-            else "barrier"
-            if isinstance(action, Barrier)
-            else "reset"
-        )
-        return f"{word} {qubits};"
+        if isinstance(action, Gate):
+            return f"{self.head(action.operator)} {qubits};"
+        return f"barrier {qubits};" if isinstance(action, Barrier) else f"reset {qubits};"
 
     def head(self, operator: Operator) -> str:
         name = self.standard_name(operator) if operator.label is None else self.own_name(operator)
@@ -160,7 +158,8 @@ class _Writer:
 
     def definition(self, name: str, operator: Operator) -> str:
         qubits = [f"w{i}_" for i in range(operator.width)]
-        angles = f"({','.join(f'a{i}_' for i in range(len(operator.parameters)))})" if operator.parameters else ""
+        formals = ",".join(f"a{i}_" for i in range(len(operator.parameters)))
+        angles = f"({formals})" if formals else ""
         if operator.is_opaque:
             return f"opaque {name}{angles} {','.join(qubits)};"
         plain = operator.labelled(None)

@@ -45,7 +45,8 @@ class _Reader:
         self.builder.reserve_statements(_COMMENT, ends="\n")
         for match in _LINE.finditer(self.source.text):
             self.progress("reading", match.start() / len(self.source.text))
-            word, rest, line = match[1], match[2].strip(), self.source.line_of(match.start(1))
+            word, rest = match[1], match[2].strip()
+            line = self.source.line_of(match.start(1))
             with located(self.source, match.start(1), match.end()):
                 if word.lower() in ("qubit", "cbit"):
                     self.declare(rest, word.lower() == "cbit", line)
@@ -92,21 +93,23 @@ class _Reader:
         self.notation.symbols[name] = match[4]
 
     def apply(self, word: str, names: list[str], line: int) -> None:
-        operator, plain = self.boxes.get(word) or _BUILT_IN.get(word.lower()), word.lower()
+        plain = word.lower()
+        operator = self.boxes.get(word) or _BUILT_IN.get(plain)
         if operator is None and plain not in ("measure", "dmeter", "zero"):
             hint = suggest_gate(word, [*self.boxes, *_BUILT_IN, "measure", "qubit"], "define it with def or defbox")
             raise error("unknown-gate", f"unknown instruction {quote(word)}", hint)
         for name in names:
             if name not in self.wires:
                 raise error("undefined", f"{quote(name)} is not a wire", did_you_mean(name, self.wires, "declare it"))
-        qubits, width = tuple(self.wires[name] for name in names), operator.width if operator else 1
+        qubits = tuple(self.wires[name] for name in names)
+        width = operator.width if operator else 1
         if len(qubits) != width or len(set(qubits)) != width:
             raise error("operands", f"{quote(word)} takes {plural(width, 'different wire')}", "correct the operands")
-        if operator is None:
+        if operator is None and plain == "zero":
+            self.circuit.instructions.append(Prep(qubits[0], line=line))
+        elif operator is None:
             basis = Z_BASIS.labelled("dmeter") if plain == "dmeter" else Z_BASIS
-            self.circuit.instructions.append(
-                Prep(qubits[0], line=line) if plain == "zero" else Measure(qubits[0], qubits[0], basis, line)
-            )
+            self.circuit.instructions.append(Measure(qubits[0], qubits[0], basis, line))
         elif self.for_drawing:
             self.circuit.instructions.append(Gate(operator, qubits, line))
         elif operator.is_opaque and self.names.is_declared(word) and (bound := self.names.resolve(word, qubits, ())):

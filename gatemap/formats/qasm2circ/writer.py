@@ -71,7 +71,7 @@ class _Writer:
             *(f"# {remark}" for remark in layout_remarks(circuit)),
             *comments,
             *self.boxes.values(),
-            *(f"\t{k}\t{w}" for k, w in zip(kinds, self.wires, strict=True)),
+            *(f"\t{kind}\t{wire}" for kind, wire in zip(kinds, self.wires, strict=True)),
         ]
         return Written(join_lines([*head, ""]) + body, list(self.notes.values()), bits)
 
@@ -100,15 +100,15 @@ class _Writer:
             if isinstance(action, Measure) and abs(action.basis.matrix[1, 0]) < 1e-12:
                 intact.add(action.qubit)
             elif not isinstance(action, Barrier):
-                intact -= set(action.qubits[action.operator.controls if isinstance(action, Gate) else 0 :])
+                controls = action.operator.controls if isinstance(action, Gate) else 0
+                intact -= set(action.qubits[controls:])
 
     def as_controls(self, instruction: Conditional, intact: set[int]) -> list[Instruction]:
         """A measured wire is classical, so a control on it is a condition."""
         gate, holders = instruction.action, self.holders.qubit_of
         if isinstance(self.circuit, NativeCircuit):
-            raise self.refusal(
-                instruction, "a condition is a further control, which makes a gate that the platform lacks"
-            )
+            reason = "a condition is a further control, which makes a gate that the platform lacks"
+            raise self.refusal(instruction, reason)
         if not isinstance(gate, Gate):
             raise self.refusal(instruction, "only gates can have a condition")
         parts: list[Instruction] = []
@@ -131,13 +131,13 @@ class _Writer:
         if not operator.is_opaque:
             return _SPELLINGS[operator.type, operator.controls]
         if label not in ("SS", "Utwo"):
-            self.boxes[label] = (
-                f"\tdefbox\t{label},{operator.width},{operator.controls},'{self.notation.symbols[label]}'"
-            )
+            symbol = self.notation.symbols[label]
+            self.boxes[label] = f"\tdefbox\t{label},{operator.width},{operator.controls},'{symbol}'"
         return label
 
     def native_name(self, operator: Operator) -> str:
-        name, built_in = platform_name(operator), _SPELLINGS.get((operator.type, operator.controls))
+        name = platform_name(operator)
+        built_in = _SPELLINGS.get((operator.type, operator.controls))
         if built_in and not is_teleport(name):
             return built_in
         shown = name.replace("_", r"\_")

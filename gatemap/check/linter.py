@@ -57,6 +57,7 @@ def _in_order(diagnostics: Iterable[Diagnostic], first_file: str) -> list[Diagno
 
 def _check_document(document: Document, against: Document | None) -> Iterator[Diagnostic]:
     gates = None
+    broken: set[str] = set()
     if is_platform(document):
         against = document
     else:
@@ -77,6 +78,6 @@ def _check_document(document: Document, against: Document | None) -> Iterator[Di
         return
     yield from platform.diagnostics
     # What follows from an error is not reported again.
-    faulty = {d.gate for d in platform.diagnostics if d.severity == "error"} | (broken if gates is not None else set())
+    faulty = {d.gate for d in platform.diagnostics if d.severity == "error"} | broken
     echoes = ("missing-entry", "missing-instruction", "unjudged-rule")
     yield from (d for d in platform_findings(platform, gates) if not (d.gate in faulty and d.code in echoes))

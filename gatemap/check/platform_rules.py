@@ -33,7 +33,8 @@ def rule_notes(judge: Judge) -> Iterator[Diagnostic]:
             code, hint = "measure-state", "undo the change of basis after the measurement"
             message = f"rule {name} gives the right outcome, but leaves the qubit in another state"
         elif verdict.status == "unjudged":
-            code, message, hint = "unjudged-rule", f"rule {name} cannot be judged: {verdict.reason}", ""
+            code, hint = "unjudged-rule", ""
+            message = f"rule {name} cannot be judged: {verdict.reason}"
         elif is_move(rule.name) and verdict.effect and list(moves(verdict.effect)) == [True, False]:
             code, hint = "move-operand", "OpenQL's mapper puts that operand second"
             message = f"rule {name} moves a state only when its first operand is |0>"
@@ -49,13 +50,10 @@ def undefined_gates(platform: Platform) -> Iterator[Diagnostic]:
             message = f"rule {quote(str(rule))} uses {quote(name)}, which the platform does not define"
             hint = suggest_gate(name, platform.names, "add it to the instructions")
             yield platform.diagnostic("warning", rule.span, "undefined-gate", message, hint, rule.name)
-        fixed = [
-            o
-            for operands in (rule.operands, *(step.operands for step in rule.steps or ()))
-            for o in operands
-            if o.fixed
-        ]
-        if absent := [operand for operand in fixed if operand.number >= platform.qubit_count]:
+        operands = list(rule.operands)
+        for step in rule.steps or ():
+            operands += step.operands
+        if absent := [operand for operand in operands if operand.fixed and operand.number >= platform.qubit_count]:
             message = f"rule {quote(str(rule))} names {absent[0]}, which does not exist"
             hint = f"the qubits are 0 to {platform.qubit_count - 1}"
             yield platform.diagnostic("warning", rule.span, "off-edge", message, hint, rule.name)

@@ -12,11 +12,10 @@ _LARGEST_POLYHEDRAL_GROUP = 60
 
 def missing_for_universality(entries: list[Entry]) -> str | None:
     """Why the gates are not universal, or None if they are or may be."""
-    operators = [
-        entry.operator(sample[: entry.parameters])
-        for entry in entries
-        for sample in SAMPLE_PARAMETERS[: 1 + 2 * bool(entry.parameters)]
-    ]
+    operators = []
+    for entry in entries:
+        samples = SAMPLE_PARAMETERS if entry.parameters else SAMPLE_PARAMETERS[:1]
+        operators += [entry.operator(sample[: entry.parameters]) for sample in samples]
     wide = [op for op in operators if op.width > 1]
     entangling = [op for op in wide if _entangles(op.matrix, op.controls)]
     if not entangling:

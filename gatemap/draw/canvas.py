@@ -34,9 +34,8 @@ def _measure(text: str, size: float, is_maths: bool) -> float | None:
     try:
         with warnings.catch_warnings(action="ignore"):
             font = FontProperties(size=size, **_FONT)  # type: ignore[arg-type]
-            return float(
-                text_to_path.get_text_width_height_descent(f"${text}$" if is_maths else text, font, is_maths)[0]
-            )
+            width, _, _ = text_to_path.get_text_width_height_descent(f"${text}$" if is_maths else text, font, is_maths)
+            return float(width)
     except ValueError:
         return None
 
@@ -52,7 +51,7 @@ def _grid(label: Label, size: float) -> tuple[list[list[str]], list[float], bool
 
 def extent(label: Label, size: float = FONT_SIZE) -> Point:
     cells, columns, is_maths = _grid(label, size)
-    brackets = _CELL_GAP * (label.is_matrix and is_maths)
+    brackets = _CELL_GAP if label.is_matrix and is_maths else 0.0
     return sum(columns) + _CELL_GAP * (len(columns) - 1) + brackets, len(cells) * size * _ROW_HEIGHT
 
 
@@ -81,19 +80,22 @@ class Canvas:
         """Centred on the point."""
         cells, columns, is_maths = _grid(label, size)
         width, height = extent(label, size)
-        brackets = label.is_matrix and is_maths
+        has_brackets = label.is_matrix and is_maths
+        inset = _CELL_GAP / 2 if has_brackets else 0.0
         for r, row in enumerate(cells):
-            left = x - width / 2 + _CELL_GAP / 2 * brackets
+            left = x - width / 2 + inset
             for cell, room in zip(row, columns, strict=False):
                 baseline = y - height / 2 + (r + 0.74) * size * _ROW_HEIGHT
                 style: dict[str, Any] = {"size": size, "color": colour, "ha": "center", "parse_math": is_maths, **_FONT}
                 self.axes.text(left + room / 2, baseline, f"${cell}$" if is_maths else cell, zorder=4, **style)
                 left += room + _CELL_GAP
-        for side in (-1, 1) if brackets else ():
-            edge, top, bottom = x + side * width / 2, y - height / 2, y + height / 2
-            self.line(
-                (edge - 3 * side, top), (edge, top), (edge, bottom), (edge - 3 * side, bottom), weight=0.7, layer=3
-            )
+        if not has_brackets:
+            return
+        top, bottom = y - height / 2, y + height / 2
+        for side in (-1, 1):
+            edge = x + side * width / 2
+            tip = edge - 3 * side
+            self.line((tip, top), (edge, top), (edge, bottom), (tip, bottom), weight=0.7, layer=3)
 
     def save(self, file_format: str) -> bytes:
         for (colour, weight, dashed, layer), lines in self._lines.items():

@@ -59,7 +59,8 @@ def _relaxed(topology: Topology) -> list[Point]:
 def graph_of(topology: Topology) -> Graph:
     count, size, cores = topology.qubit_count, topology.core_size, topology.cores
     if topology.edges is None and count > _MOST_FULLY_CONNECTED:
-        cores, size = (cores, size) if cores <= _MOST_CORES else (1, count)
+        if cores > _MOST_CORES:
+            cores, size = 1, count
         names = [f"{core * size}–{(core + 1) * size - 1}" for core in range(cores)]
         return Graph(names, _ring(cores, spacing=2), [(a, b, False) for a, b in combinations(range(cores), 2)])
     pairs = (
@@ -93,19 +94,24 @@ def device_text(topology: Topology) -> str:
         return f"{head}{cores} fully connected{links}\n"
     lines = [f"{head}, {plural(len(topology.edges), 'directed edge')}", *_grid_lines(topology)]
     for qubit in range(topology.qubit_count):
-        arrows = (
-            "↔"
-            if topology.has_edge(qubit, n) == topology.has_edge(n, qubit)
-            else "→"
-            if topology.has_edge(qubit, n)
-            else "←"
-            for n in topology.neighbours(qubit)
-        )
-        lines.append(
-            f"{qubit:4}: "
-            + "  ".join(f"{arrow} {n}" for arrow, n in zip(arrows, topology.neighbours(qubit), strict=True))
-        )
+        arrows = (f"{_arrow(topology, qubit, other)} {other}" for other in topology.neighbours(qubit))
+        lines.append(f"{qubit:4}: " + "  ".join(arrows))
     return "".join(line.rstrip() + "\n" for line in lines)
+
+
+def _arrow(topology: Topology, qubit: int, neighbour: int) -> str:
+    leaves, arrives = topology.has_edge(qubit, neighbour), topology.has_edge(neighbour, qubit)
+    if leaves == arrives:
+        return "↔"
+    return "→" if leaves else "←"
+
+
+def _edge_stroke(across: int, down: int) -> str:
+    if down == 0:
+        return "───"
+    if across == 0:
+        return " │ "
+    return " ╲ " if (across > 0) == (down > 0) else " ╱ "
 
 
 def _grid_lines(topology: Topology) -> list[str]:
@@ -113,18 +119,19 @@ def _grid_lines(topology: Topology) -> list[str]:
     places = topology.positions
     if len(set(places.values())) != topology.qubit_count or set(places) != set(range(topology.qubit_count)):
         return []
-    xs, ys = sorted({x for x, _ in places.values()}), sorted({y for _, y in places.values()}, reverse=True)
+    xs = sorted({x for x, _ in places.values()})
+    ys = sorted({y for _, y in places.values()}, reverse=True)
     cells = {qubit: (2 * xs.index(x), 2 * ys.index(y)) for qubit, (x, y) in places.items()}
-    if len(xs) > 20 or any(
-        max(abs(p - q) for p, q in zip(cells[a], cells[b], strict=True)) > 2 for a, b in topology.edges or ()
-    ):
+    if len(xs) > 20:
         return []
     grid = [["   "] * (2 * len(xs)) for _ in range(2 * len(ys) - 1)]
     for a, b in topology.edges or ():
         (x1, y1), (x2, y2) = cells[a], cells[b]
-        stroke = "───" if y1 == y2 else " │ " if x1 == x2 else " ╲ " if (x1 < x2) == (y1 < y2) else " ╱ "
-        row = grid[(y1 + y2) // 2]
-        row[(x1 + x2) // 2] = stroke if row[(x1 + x2) // 2] in ("   ", stroke) else " ╳ "
+        if max(abs(x2 - x1), abs(y2 - y1)) > 2:
+            return []
+        stroke = _edge_stroke(x2 - x1, y2 - y1)
+        x, y = (x1 + x2) // 2, (y1 + y2) // 2
+        grid[y][x] = stroke if grid[y][x] in ("   ", stroke) else " ╳ "
     for qubit, (x, y) in cells.items():
         grid[y][x] = f"{qubit:^3}"
     return ["", *("  " + "".join(row) for row in grid), ""]
@@ -144,7 +151,8 @@ def device_latex(topology: Topology) -> str:
 def device_figure(topology: Topology, file_format: str) -> bytes:
     from gatemap.draw.canvas import INK, SHADE, Canvas, extent
 
-    graph, scale = graph_of(topology), 46.0
+    graph = graph_of(topology)
+    scale = 46.0
     radius = max(11.0, extent(Label(graph.names[-1]))[0] / 2 + 4)
     left, top = min(x for x, _ in graph.points), max(y for _, y in graph.points)
     points = [((x - left) * scale + radius + 8, (top - y) * scale + radius + 8) for x, y in graph.points]

@@ -128,34 +128,33 @@ class _Layout:
         self.names: list[Label] = []
         self.lines: list[int] = []
         self.qubit_row: dict[int, int] = {}
-        self.registers = [
-            (register, span) for register, span in spans(circuit.bit_registers) if not self.notation.wires
-        ]
+        self.registers = [] if self.notation.wires else list(spans(circuit.bit_registers))
         self.register_row: dict[str, int] = {}
         used = {qubit for item in circuit.instructions if not isinstance(item, Barrier) for qubit in item.qubits}
         for register, span in spans(circuit.qubit_registers):
-            for qubit in (q for q in span if q in used or not circuit.physical):
+            for qubit in span:
+                if circuit.physical and qubit not in used:
+                    continue
                 wire = self.notation.wires[qubit] if self.notation.wires else None
                 index = None if register.size == 1 else qubit - span.start
                 is_classical = bool(wire and wire.classical)
                 self.qubit_row[qubit] = len(self.names)
-                self.names.append(
-                    labels.of_wire(register.name, index, wire and wire.state, bool(wire) and not is_classical)
-                )
-                self.lines.append(1 + is_classical)
+                is_ket = bool(wire) and not is_classical
+                self.names.append(labels.of_wire(register.name, index, wire and wire.state, is_ket))
+                self.lines.append(2 if is_classical else 1)
         read = {bit for item in circuit.instructions if isinstance(item, Conditional) for bit in item.condition.bits}
         written = [action.bit for action in map(action_of, circuit.instructions) if isinstance(action, Measure)]
         for register, span in self.registers:
-            if not read.isdisjoint(span) or (
-                len(written) <= _MOST_LINKED_METERS and any(bit in span for bit in written)
-            ):
+            has_linked_meter = len(written) <= _MOST_LINKED_METERS and any(bit in span for bit in written)
+            if has_linked_meter or not read.isdisjoint(span):
                 self.register_row[register.name] = len(self.names)
                 self.names.append(labels.of_wire(register.name, None))
                 self.lines.append(2)
 
     def refuse_large(self) -> None:
         """There are at least as many columns as instructions on any one wire, and those are quick to count."""
-        most, counts = limits.DRAWN_CELLS.value // max(len(self.names), 1), dict.fromkeys(self.qubit_row, 0)
+        most = limits.DRAWN_CELLS.value // max(len(self.names), 1)
+        counts = dict.fromkeys(self.qubit_row, 0)
         for instruction in self.circuit.instructions:
             for qubit in filter(counts.__contains__, instruction.qubits):
                 counts[qubit] += 1
@@ -164,7 +163,10 @@ class _Layout:
 
     def diagram(self) -> Diagram:
         self.refuse_large()
-        free, columns, lines = [0] * len(self.names), [Column()], self.lines
+        # For each row, the first column that is still free.
+        free = [0] * len(self.names)
+        columns = [Column()]
+        lines = self.lines
         start = list(lines)
         for instruction in self.circuit.instructions:
             element = self.element(instruction)
@@ -188,17 +190,17 @@ class _Layout:
 
     def lines_after(self, mark: Mark, lines: int) -> int:
         """Only in qasm2circ does a wire turn classical, or end."""
-        return (
-            {"meter": 2, "dmeter": 2, "ket": 1, "discard": 0}.get(mark.shape, lines) if self.notation.wires else lines
-        )
+        if not self.notation.wires:
+            return lines
+        return {"meter": 2, "dmeter": 2, "ket": 1, "discard": 0}.get(mark.shape, lines)
 
     def element(self, instruction: Instruction) -> Element:
         action = action_of(instruction)
         rows = [self.qubit_row[qubit] for qubit in action.qubits if qubit in self.qubit_row]
         if isinstance(action, Barrier):
-            runs = [
-                [row for _, row in run] for _, run in groupby(enumerate(sorted(rows)), lambda pair: pair[1] - pair[0])
-            ]
+            # Along neighbouring rows, the difference between a row and its position stays the same.
+            groups = groupby(enumerate(sorted(rows)), lambda pair: pair[1] - pair[0])
+            runs = [[row for _, row in group] for _, group in groups]
             return Element([Mark("barrier", run[0], height=len(run)) for run in runs], [])
         if isinstance(action, Gate):
             marks = self.gate_marks(action, rows)
@@ -209,16 +211,15 @@ class _Layout:
             marks, links = self.readout_marks(action, rows[0]), []
         if isinstance(instruction, Conditional):
             tests = {mark.row: mark for mark in self.tests(instruction.condition)}
-            for mark in (mark for mark in marks if mark.row in tests):
-                tests[mark.row] = mark._replace(
-                    label=labels.plain(f"{mark.label.text} if {tests[mark.row].label.text}")
-                )
+            for mark in marks:
+                if mark.row in tests:
+                    text = f"{mark.label.text} if {tests[mark.row].label.text}"
+                    tests[mark.row] = mark._replace(label=labels.plain(text))
             marks = [mark for mark in marks if mark.row not in tests] + list(tests.values())
         if (lowest := max(mark.row for mark in marks)) > max(rows):
             links.append(Link(max(rows), lowest, double=True))
-        return Element(
-            marks, links, isinstance(action, Gate) and action.operator.label == "inserted" and not action.line
-        )
+        is_inserted = isinstance(action, Gate) and action.operator.label == "inserted" and not action.line
+        return Element(marks, links, highlighted=is_inserted)
 
     def gate_marks(self, gate: Gate, rows: list[int]) -> list[Mark]:
         operator = gate.operator
@@ -257,21 +258,28 @@ class _Layout:
                 Mark("meter", row, labels.plain(note)),
                 Mark("store", self.register_row[register.name], labels.plain(index)),
             ]
-        return [Mark("meter", row, labels.plain(f"{note} {register.name}{f'[{index}]' if index else ''}".strip()))]
+        bit_name = f"{register.name}[{index}]" if index else register.name
+        return [Mark("meter", row, labels.plain(f"{note} {bit_name}".strip()))]
 
     def tests(self, condition: Condition) -> list[Mark]:
         bits = set(condition.bits)
         involved = [(register.name, span) for register, span in self.registers if not bits.isdisjoint(span)]
         cases, sign = condition.cases, "="
-        if len(involved) == 1 and len(cases) == len(involved[0][1]) > 1 and len(opposite := (~condition).cases) == 1:
-            cases, sign = (opposite, "≠") if set_bits(opposite[0][0]) == list(involved[0][1]) else (cases, sign)
+        # That a register of n bits differs from a value takes n cases, and its opposite takes one.
+        if len(involved) == 1 and len(cases) == len(involved[0][1]) > 1:
+            opposite = (~condition).cases
+            if len(opposite) == 1 and set_bits(opposite[0][0]) == list(involved[0][1]):
+                cases, sign = opposite, "≠"
 
         def terms(name: str, span: Sequence[int], mask: int, value: int) -> list[str]:
             mine = [bit for bit in span if mask >> bit & 1]
             if len(mine) == len(span):
-                return [f"{name}{sign}{value >> span[0] & (1 << len(span)) - 1}"]
+                number = (value >> span[0]) & ((1 << len(span)) - 1)
+                return [f"{name}{sign}{number}"]
             return [f"{name}[{bit - span[0]}]={value >> bit & 1}" for bit in mine]
 
         text = " or ".join(", ".join(t for name, span in involved for t in terms(name, span, *case)) for case in cases)
         marks = [Mark("test", self.register_row[name]) for name, _ in involved]
-        return [*marks[:-1], *(mark._replace(label=labels.plain(shorten(text))) for mark in marks[-1:])]
+        if marks:
+            marks[-1] = marks[-1]._replace(label=labels.plain(shorten(text)))
+        return marks

@@ -15,7 +15,9 @@ _DOUBLE = 1.2
 def _size(mark: Mark) -> Point:
     if mark.shape in ("box", "dmeter", "ket"):
         width, height = extent(mark.label)
-        return max(width + 9 + 16 * bool(mark.ports) + 5 * (mark.shape == "dmeter"), _SIDE), max(height + 6, _SIDE)
+        port_room = 16 if mark.ports else 0
+        bow_room = 5 if mark.shape == "dmeter" else 0
+        return max(width + 9 + port_room + bow_room, _SIDE), max(height + 6, _SIDE)
     if mark.shape == "meter":
         return max(24.0, extent(mark.label, _SMALL)[0]), _SIDE
     return max(13.0, extent(mark.label, _SMALL)[0]), 0.0
@@ -30,9 +32,11 @@ def circuit_figure(diagram: Diagram, characters: int, file_format: str) -> bytes
     folds = list(diagram.folds(_width, characters * _POINTS_PER_CHARACTER - margin, slack=1.25))
     marks = [mark for column in diagram.columns for mark in column.marks]
     has_notes = any(mark.shape == "meter" and mark.label.text for mark in marks)
-    pitch = max([_SIDE + 4 * has_notes, *(_size(mark)[1] for mark in marks if mark.height == 1)]) + _GAP
+    least_height = _SIDE + 4 if has_notes else _SIDE
+    pitch = max([least_height, *(_size(mark)[1] for mark in marks if mark.height == 1)]) + _GAP
     fold_height = pitch * len(diagram.names) + 2 * _GAP
-    width = margin + max(sum(map(_width, fold)) for fold in folds) + _GAP + _MARGIN + 10 * (len(folds) > 1)
+    ellipsis_room = 10 if len(folds) > 1 else 0
+    width = margin + max(sum(map(_width, fold)) for fold in folds) + _GAP + _MARGIN + ellipsis_room
     canvas = Canvas(width, fold_height * len(folds))
     for number, fold in enumerate(folds):
         ys = [number * fold_height + _GAP + pitch * (row + 0.5) for row in range(len(diagram.names))]
@@ -69,9 +73,10 @@ def _draw(canvas: Canvas, element: Element, x: float, ys: list[float]) -> None:
         if element.highlighted:
             canvas.line((x, ys[top]), (x, ys[bottom]), colour=colour, weight=weight, layer=3)
         else:
-            _stroke(canvas, (x, ys[top]), (x, ys[bottom]), 1 + double)
+            _stroke(canvas, (x, ys[top]), (x, ys[bottom]), 2 if double else 1)
     for mark in element.marks:
-        y, (width, height) = ys[mark.row], _size(mark)
+        y = ys[mark.row]
+        width, height = _size(mark)
         if mark.shape in ("box", "ket", "dmeter", "meter"):
             _draw_boxed(canvas, mark, x, ys, (width / 2, (height if mark.height == 1 else _SIDE) / 2))
         elif mark.shape in ("dot", "test"):
@@ -90,14 +95,15 @@ def _draw(canvas: Canvas, element: Element, x: float, ys: list[float]) -> None:
         elif mark.shape == "barrier":
             canvas.line((x, y - 13), (x, ys[mark.row + mark.height - 1] + 13), colour="#777777", dashed=True)
         elif mark.shape in ("slash", "discard"):
-            lean = 3 * (mark.shape == "slash")
+            lean = 3 if mark.shape == "slash" else 0
             canvas.line((x - lean, y + 6), (x + lean, y - 6), weight=1.1)
         if mark.shape in ("store", "test") and mark.label.text:
             canvas.label(x, y + 9, mark.label, _SMALL)
 
 
 def _draw_boxed(canvas: Canvas, mark: Mark, x: float, ys: list[float], half: Point) -> None:
-    y, bottom, (across, down) = ys[mark.row], ys[mark.row + mark.height - 1], half
+    y, bottom = ys[mark.row], ys[mark.row + mark.height - 1]
+    across, down = half
     if mark.shape == "meter":
         canvas.box(x - 12, y - down, x + 12, y + down, fill="white")
         canvas.line(*((x + 8.5 * math.cos(t / 10), y + 6 - 8.5 * math.sin(t / 10)) for t in range(2, 30)), layer=3)
@@ -110,6 +116,7 @@ def _draw_boxed(canvas: Canvas, mark: Mark, x: float, ys: list[float], half: Poi
         canvas.polygon((x - across, y - down), *bow, (x - across, y + down), fill="white")
     else:
         canvas.box(x - across, y - down, x + across, bottom + down)
-    canvas.label(x - 1.5 * (mark.shape == "dmeter"), (y + bottom) / 2, mark.label, FONT_SIZE)
+    label_x = x - 1.5 if mark.shape == "dmeter" else x
+    canvas.label(label_x, (y + bottom) / 2, mark.label, FONT_SIZE)
     for row, port in mark.ports:
         canvas.label(x - across + 5, ys[row], Label(port), _SMALL)

@@ -14,13 +14,17 @@ def _likeliest(values: Mapping[str, float], count: int) -> tuple[list[str], str]
 
 def histogram_text(values: Mapping[str, float]) -> str:
     keys, rest = _likeliest(values, 2 * _MOST_BARS)
-    total, peak, lines = sum(values.values()), max(values.values()), []
+    total = sum(values.values())
+    peak = max(values.values())
+    lines = []
     for key in keys:
         value = values[key]
         full, part = divmod(round(value / peak * _BAR_WIDTH * 8), 8)
         figure = f"{value:>{len(str(peak))}} {value / total:6.1%}" if isinstance(value, int) else f"{value:.9f}"
         lines.append(f"{key}  {figure}  {'█' * full}{_EIGHTHS[part]}".rstrip())
-    return "".join(line + "\n" for line in lines + [f"{rest}; --json lists them all"] * bool(rest))
+    if rest:
+        lines.append(f"{rest}; --json lists them all")
+    return "".join(line + "\n" for line in lines)
 
 
 def histogram_picture(values: Mapping[str, float], file_format: str) -> bytes:

@@ -1,5 +1,6 @@
 """Labels as plain text and as TeX maths. A user's TeX passes only if it is nothing but maths."""
 
+import math
 import re
 import unicodedata
 from typing import NamedTuple
@@ -103,10 +104,10 @@ def maths(text: str, tex: str) -> Label:
 def _is_maths(tex: str) -> bool:
     commands = re.findall(r"\\([a-zA-Z]+|.?)", tex)
     bare = re.sub(r"\\([a-zA-Z]+|.)", "x", tex)
+    if not all(command in _SYMBOLS or command in _STYLES for command in commands):
+        return False
     # Two carets are TeX's way to write any character, a backslash too.
-    if not all(c in _SYMBOLS or c in _STYLES for c in commands) or re.search(
-        r"[^\w\s+\-*/=<>()\[\]{}|,.!':;^]|[_^]\s*([_^}]|$)", bare, re.ASCII
-    ):
+    if re.search(r"[^\w\s+\-*/=<>()\[\]{}|,.!':;^]|[_^]\s*([_^}]|$)", bare, re.ASCII):
         return False
     depth = 0
     for brace in re.findall("[{}]", bare):
@@ -151,15 +152,19 @@ def _angle(value: float) -> tuple[str, str]:
 
 
 def of_operator(operator: Operator) -> Label:
-    name, parameters = operator.type.name if operator.type else "u3", operator.parameters
+    name = operator.type.name if operator.type else "u3"
+    parameters = operator.parameters
     if turn := re.fullmatch(r"(r[xyz])(m?)(90|180)", name):
-        name, parameters = turn[1], ((-1 if turn[2] else 1) * int(turn[3]) // 90 * 1.5707963267948966,)
+        name, minus, degrees = turn.groups()
+        angle = int(degrees) // 90 * math.pi / 2
+        parameters = (-angle if minus else angle,)
     text = _TYPE_LABELS.get(name, name.upper())
     tex = _TYPE_TEX.get(text, text if len(text) == 1 else plain_tex(text))
     if re.fullmatch("r[xyz]+", name):
         text, tex = "R" + name[1:], f"R_{{{name[1:]}}}"
     if operator.label:
-        text, parameters = plain(operator.label).text, operator.parameters
+        text = plain(operator.label).text
+        parameters = operator.parameters
         tex = plain_tex(text)
     if not parameters:
         return maths(text, tex) if not operator.label else Label(text)
@@ -171,7 +176,12 @@ def of_wire(name: str, index: int | None, state: str | None = None, is_ket: bool
     """A name like `q[0]`, or qasm2circ's `|q0⟩ = |ψ⟩`."""
     name = plain(name).text
     parts = re.fullmatch(r"([a-zA-Z]+)([0-9]*)", name)
-    stem, number = (parts[1], parts[2]) if parts and index is None else (name, "" if index is None else str(index))
+    if index is not None:
+        stem, number = name, str(index)
+    elif parts:
+        stem, number = parts[1], parts[2]
+    else:
+        stem, number = name, ""
     text = name if index is None else f"{name}[{index}]"
     tex = (stem if re.fullmatch("[a-zA-Z]", stem) else plain_tex(stem)) + (f"_{{{number}}}" if number else "")
     sides = [(text, tex)]

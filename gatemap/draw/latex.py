@@ -27,29 +27,29 @@ def _width(column: Column) -> float:
 
 
 def _cell(mark: Mark, column: Column, highlighted: bool) -> str:
-    lines, tex = column.before[mark.row], mark.label.tex if mark.label.text else ""
+    lines = column.before[mark.row]
+    tex = mark.label.tex if mark.label.text else ""
     wire = _WIRES[lines]
     if mark.shape in _NODES and (lines != 1 or highlighted or mark.shape not in _COMMANDS):
         note = rf", label={{[yshift=-2pt]below:\ensuremath{{\scriptstyle {tex}}}}}" if tex else ""
-        return f"|[{_NODES[mark.shape]}{f', {_HIGHLIGHT}' if highlighted else ''}{note}]| {{}} {wire}"
+        highlight = f", {_HIGHLIGHT}" if highlighted else ""
+        return f"|[{_NODES[mark.shape]}{highlight}{note}]| {{}} {wire}"
     if mark.shape == "meter":
         return rf"\meter{{\ensuremath{{\scriptstyle {tex}}}}}" if tex else r"\meter{}"
     if mark.shape == "dmeter":
         return rf"\meterD{{{tex or 'M'}}}"
     if mark.shape == "barrier":
+        if mark.height == 1:
+            return r"\push{\vdots}"
         reach = "d" * (mark.height - 1)
-        return (
-            rf"{wire} \arrow[{reach}, dash, dashed, gray, shorten <=-3mm, shorten >=-3mm]"
-            if reach
-            else r"\push{\vdots}"
-        )
+        return rf"{wire} \arrow[{reach}, dash, dashed, gray, shorten <=-3mm, shorten >=-3mm]"
     if mark.shape in ("box", "ket"):
         entering = list(enumerate(column.before[mark.row : mark.row + mark.height], 1))
-        options = [f"wires={mark.height}"] * (mark.height > 1)
+        options = [f"wires={mark.height}"] if mark.height > 1 else []
         for key, kind in (("cwires", 2), ("nwires", 0)):
             if listed := [str(number) for number, lines in entering if lines == kind]:
                 options.append(f"{key}={{{','.join(listed)}}}")
-        padding = r"\quad " * bool(mark.ports)
+        padding = r"\quad " if mark.ports else ""
         return r"\gate" + (f"[{', '.join(options)}]" if options else "") + f"{{{padding}{tex}{padding}}}"
     return _COMMANDS.get(mark.shape, wire)
 
@@ -77,11 +77,11 @@ def _cells(column: Column) -> list[str]:
 
 
 def circuit_latex(diagram: Diagram, width: int) -> str:
-    blocks = []
+    pictures = []
     for fold in diagram.folds(_width, width, slack=1.25):
         rows = zip(diagram.names, *map(_cells, fold), fold[-1].after, strict=True)
         lines = [rf"  \lstick{{${name.tex}$}} \& " + r" \& ".join([*cells, _WIRES[end]]) for name, *cells, end in rows]
         # With \& between the cells, a matrix in a label can have its own &.
         begin = r"\hbox{\begin{quantikz}[ampersand replacement=\&, column sep=0.35cm]"
-        blocks.append(begin + "\n" + " \\\\\n".join(lines) + "\n\\end{quantikz}}")
-    return document("\\vbox{\n" + "\n\\bigskip\n".join(blocks) + "\n}", "\\usetikzlibrary{quantikz}\n")
+        pictures.append(begin + "\n" + " \\\\\n".join(lines) + "\n\\end{quantikz}}")
+    return document("\\vbox{\n" + "\n\\bigskip\n".join(pictures) + "\n}", "\\usetikzlibrary{quantikz}\n")

@@ -18,11 +18,14 @@ def render(subject: Circuit | Platform, format: str = "txt", *, width: int | Non
     if isinstance(subject, Platform):
         as_text = {"txt": device.device_text, "tex": device.device_latex}.get(format)
         return as_text(subject.topology) if as_text else device.device_figure(subject.topology, format)
-    diagram, width = lay_out(subject), width or _DEFAULT_WIDTH
+    diagram = lay_out(subject)
+    width = width or _DEFAULT_WIDTH
     if not diagram.names:
         raise subject.error(0, "empty-circuit", "the circuit has no qubits to draw", "declare some")
-    if format in ("txt", "tex"):
-        return (circuit_text if format == "txt" else circuit_latex)(diagram, width)
+    if format == "txt":
+        return circuit_text(diagram, width)
+    if format == "tex":
+        return circuit_latex(diagram, width)
     from gatemap.draw.figure import circuit_figure
 
     return circuit_figure(diagram, width, format)

@@ -23,13 +23,32 @@ def _inside(mark: Mark) -> str | None:
     """The text in the mark's box, if it has one."""
     text = mark.label.text
     if mark.shape == "box":
-        return "  " * bool(mark.ports) + text
+        return f"  {text}" if mark.ports else text
     return {"meter": f"M {text}".strip(), "dmeter": f"{text or 'M'})", "ket": text}.get(mark.shape)
 
 
 def _width(column: Column) -> int:
-    widths = (len(mark.label.text) + 2 if (text := _inside(mark)) is None else len(text) + 4 for mark in column.marks)
-    return max([3, *widths]) | 1
+    """Always odd, so that a vertical line has a middle to run down."""
+    widths = [3]
+    for mark in column.marks:
+        text = _inside(mark)
+        widths.append(len(mark.label.text) + 2 if text is None else len(text) + 4)
+    return max(widths) | 1
+
+
+def _upright(highlighted: bool, double: bool) -> str:
+    if highlighted:
+        return "┃"
+    return "║" if double else "│"
+
+
+def _box_sides(y: int, first: int, last: int) -> tuple[str, str]:
+    """The left and the right character of line `y` of a box. Wires run along the middle line of each row."""
+    if y == first:
+        return "┌", "┐"
+    if y == last:
+        return "└", "┘"
+    return ("┤", "├") if y % 3 == 1 else ("│", "│")
 
 
 def _draw(column: Column) -> list[str]:
@@ -49,15 +68,17 @@ def _draw(column: Column) -> list[str]:
         for top, bottom, double in element.links:
             for y in range(3 * top + 2, 3 * bottom + 1):
                 doubled[y] = double
-                upright = "┃" if element.highlighted else "║" if double else "│"
+                upright = _upright(element.highlighted, double)
                 grid[y][middle] = _CROSSINGS.get((double, grid[y][middle]), upright)
         for mark in element.marks:
-            first, last, text = 3 * mark.row, 3 * (mark.row + mark.height) - 1, _inside(mark)
+            first, last = 3 * mark.row, 3 * (mark.row + mark.height) - 1
+            text = _inside(mark)
             if text is not None:
                 inner = len(text) + 2
                 for y in range(first, last + 1):
-                    sides = "┌┐" if y == first else "└┘" if y == last else "┤├" if y % 3 == 1 else "││"
-                    write(y, sides[0] + (" " if first < y < last else "─") * inner + sides[1])
+                    left, right = _box_sides(y, first, last)
+                    filling = " " if first < y < last else "─"
+                    write(y, left + filling * inner + right)
                     if y in (first, last) and y in doubled:
                         write(y, _JOINTS[doubled[y], y % 3])
                 write((first + last) // 2, text)
@@ -83,7 +104,9 @@ def circuit_text(diagram: Diagram, width: int) -> str:
                 start = "«" if number else _WIRES[fold[0].before[y // 3]]
                 end = "»" if number + 1 < len(folds) else _WIRES[fold[-1].after[y // 3]]
                 lines.append(f"{diagram.names[y // 3].text:>{margin - 1}} {start}{''.join(parts)}{end}".rstrip())
-            elif (line := (" " * (margin + 1) + "".join(parts)).rstrip()) and line not in lines[-1:]:
-                lines.append(line)
+            else:
+                line = (" " * (margin + 1) + "".join(parts)).rstrip()
+                if line and line not in lines[-1:]:
+                    lines.append(line)
         pages.append("".join(line + "\n" for line in lines))
     return "\n".join(pages)

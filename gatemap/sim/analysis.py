@@ -21,7 +21,8 @@ def in_z_basis(instructions: Iterable[Instruction]) -> list[Instruction]:
         is_plain = (
             isinstance(action, Gate) or action.basis.type is Z_BASIS.type or equal(action.basis.matrix, _ONE, 1e-14)
         )
-        for part in [instruction] if is_plain else in_basis(instruction, Z_BASIS):
+        parts = [instruction] if is_plain else in_basis(instruction, Z_BASIS)
+        for part in parts:
             if not (isinstance(action_of(part), Prep) and part.qubits[0] not in used):
                 result.append(part)
                 used.update(part.qubits)
@@ -75,13 +76,17 @@ def independent_parts(instructions: Sequence[Instruction]) -> list[list[Instruct
 
     def root(wire: int) -> int:
         while (above := parent.setdefault(wire, wire)) != wire:
-            parent[wire] = wire = parent[above]
+            # Skipping a level on the way up keeps the paths short.
+            parent[wire] = parent[above]
+            wire = parent[wire]
         return wire
 
     for item in instructions:
         action = action_of(item)
         bits = [action.bit] if isinstance(action, Measure) else []
-        bits += item.condition.bits if isinstance(item, Conditional) else []
+        if isinstance(item, Conditional):
+            bits += item.condition.bits
+        # Bit n is the wire ~n, which is negative, and so is no qubit of the circuit.
         for wire in (*item.qubits[1:], *(~bit for bit in bits)):
             parent[root(wire)] = root(item.qubits[0])
     parts: dict[int, list[Instruction]] = {}

@@ -48,8 +48,15 @@ def _as_clifford(operator: Operator) -> _Placed | None:
         return None
     if operator.width == 2:
         steps = clifford_steps(operator.full_matrix, 10 * EXACT) if _is_exact_clifford(operator) else None
-        parts = [([(prism_q.Gate.cx(), at)] if len(at) == 2 else _as_clifford(op), at) for op, at in steps or ()]
-        return [(gate, at) for gates, at in parts for gate, _ in gates or ()] if steps else None
+        if not steps:
+            return None
+        placed: _Placed = []
+        for part, at in steps:
+            if len(at) == 2:
+                placed.append((prism_q.Gate.cx(), at))
+            else:
+                placed += [(gate, at) for gate, _ in _as_clifford(part) or ()]
+        return placed
     rotation = rotation_of(operator.matrix)
     found = _clifford_words().get(rotation_keys(rotation)[0])
     if found is None or abs(found[0] - rotation).max() > EXACT:
@@ -125,9 +132,10 @@ class Program:
     @property
     def is_sparse(self) -> bool:
         spread = {op: max(np.count_nonzero(abs(op.matrix) > 1e-14, axis=0)) for op in self._gates}
-        return (
-            len(self.qubits) <= 64 and sum(int(spread[op] - 1).bit_length() for op in self._operators) <= _MOST_SPLITS
-        )
+        if len(self.qubits) > 64:
+            return False
+        splits = sum(int(spread[op] - 1).bit_length() for op in self._operators)
+        return splits <= _MOST_SPLITS
 
     def _simulation(self) -> prism_q.Simulation:
         builder = prism_q.CircuitBuilder(max(len(self.qubits), 1), max(len(self._measured), 1))
@@ -159,14 +167,14 @@ class Program:
 
     def sample(self, shots: int, seed: int) -> NDArray[np.bool_]:
         """A row for each shot, with a column for each of `bits`."""
-        batch = max(_MOST_OUTCOMES // max(len(self._measured), 1), 1)
+        shots_at_once = max(_MOST_OUTCOMES // max(len(self._measured), 1), 1)
         rows = []
         with _engine_failures():
             simulation = self._simulation()
             if not self.fits:
                 simulation = simulation.backend(prism_q.BackendKind.sparse())
-            for done in range(0, shots, batch):
-                result = simulation.seed(seed + done).shots(min(batch, shots - done))
+            for done in range(0, shots, shots_at_once):
+                result = simulation.seed(seed + done).shots(min(shots_at_once, shots - done))
                 if not result.metadata.is_exact:
                     message = "the engine gave an approximate result, which is withheld"
                     raise error("engine", message, "use fewer qubits")
@@ -213,12 +221,11 @@ def _register_tests(wanted: dict[int, int]) -> list[prism_q.ClassicalCondition]:
             stretches[-1].append(bit)
         else:
             stretches.append([bit])
-    return [
-        prism_q.ClassicalCondition.register_equals(
-            bits[0], len(bits), sum(wanted[bit] << place for place, bit in enumerate(bits))
-        )
-        for bits in stretches
-    ]
+    tests = []
+    for bits in stretches:
+        value = sum(wanted[bit] << place for place, bit in enumerate(bits))
+        tests.append(prism_q.ClassicalCondition.register_equals(bits[0], len(bits), value))
+    return tests
 
 
 def _guard(

@@ -51,7 +51,9 @@ class Ends:
             action = action_of(instruction)
             if isinstance(action, Measure):
                 writers[action.bit] = instruction
-            for qubit in () if isinstance(action, Barrier) else action.qubits:
+            if isinstance(action, Barrier):
+                continue
+            for qubit in action.qubits:
                 first.setdefault(qubit, instruction)
                 last[qubit] = instruction
         self.used = sorted(first)
@@ -64,12 +66,13 @@ class Ends:
             if isinstance(item, Measure) and writers[item.bit] is item and item.bit in compared_bits
         }
         # The qubits that end as |0> or |1>, as the compared bits say.
-        self.classical = {
-            qubit
-            for qubit, item in last.items()
-            if (isinstance(item, Prep) or (isinstance(item, Measure) and self.read_from.get(item.bit) == qubit))
-            and basis_name(item.basis.matrix) == "z"
-        }
+        self.classical: set[int] = set()
+        for qubit, item in last.items():
+            if not isinstance(item, Measure | Prep):
+                continue
+            is_settled = isinstance(item, Prep) or self.read_from.get(item.bit) == qubit
+            if is_settled and basis_name(item.basis.matrix) == "z":
+                self.classical.add(qubit)
 
 
 class Comparison:
@@ -90,9 +93,8 @@ class Comparison:
         used, used_there = set(ours.used), set(theirs.used)
         idle = {q for q, place in initial.items() if q not in used and place not in used_there}
         idle = {qubit for qubit in idle if final.get(qubit, initial[qubit]) == initial[qubit]}
-        inputs = [
-            q for q in initial if q not in idle and not (q in ours.reset_first and initial[q] in theirs.reset_first)
-        ]
+        reset_in_both = {q for q, place in initial.items() if q in ours.reset_first and place in theirs.reset_first}
+        inputs = [q for q in initial if q not in idle and q not in reset_in_both]
         final = {qubit: place for qubit, place in final.items() if qubit not in idle}
         coherent = {q for q, place in final.items() if not (q in ours.classical and place in theirs.classical)}
         sides = (
@@ -107,7 +109,9 @@ class Comparison:
             found, bound = self._estimate_norm(sides, self._random_observables(final, coherent), len(inputs), quick)
             if found > _TOLERANCE:
                 return found / 2
-            chance *= 0 if quick else bound / _SURELY_SEEN
+            if quick:
+                break
+            chance *= bound / _SURELY_SEEN
         return 0.0
 
     def _random_observables(self, final: Layout, coherent: set[int]) -> tuple[Observable, Observable]:
@@ -116,7 +120,8 @@ class Comparison:
         for qubit in final:
             tilt = math.acos(self._rng.uniform(-1, 1)) if qubit in coherent else 0.0
             # On a qubit that ends as |0> or |1>, a tilt weakens the signal of all the others.
-            tilt /= 3 if qubit in self.ours.classical else 1
+            if qubit in self.ours.classical:
+                tilt /= 3
             gates[qubit] = standard("u3", tilt, *self._rng.uniform(0, math.tau, 2).tolist()).matrix
         phases = list(zip(self.bits, self._rng.uniform(0, math.tau, len(self.bits)).tolist(), strict=True))
         mapped_phases: dict[int, float] = {}

@@ -59,7 +59,8 @@ def judge_by_states(comparison: Comparison) -> Verdict:
     wanted = _qubit_states(source, dict(enumerate(qubits)), qubits)
     is_exhaustive = math.perm(len(places), len(qubits)) <= _MOST_GUESSES
     is_ambiguous = False
-    for guess in permutations(places, len(qubits)) if is_exhaustive else [tuple(qubits)]:
+    guesses = permutations(places, len(qubits)) if is_exhaustive else [tuple(qubits)]
+    for guess in guesses:
         initial = dict(enumerate(guess))
         found = _qubit_states(mapped, initial, sorted({*places, *guess}))
         fits = [[p for p in found if np.linalg.norm(found[p] - wanted[q]) < _SAME_QUBIT_STATE] for q in qubits]

@@ -33,7 +33,7 @@ def key_writer(circuit: Circuit) -> Callable[[int], str]:
     shown.reverse()
 
     def write(bits: int) -> str:
-        digits = format(bits & (1 << total) - 1, f"0{total}b")
+        digits = format(bits & ((1 << total) - 1), f"0{total}b")
         return " ".join([digits[part] for part in shown])
 
     return write

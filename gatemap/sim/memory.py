@@ -30,7 +30,8 @@ def available_bytes() -> int:
         with suppress(AttributeError, ValueError, OSError):
             bounds.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") * 3 // 4)
     for path in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
-        bounds += filter(None, [_number_in(path, r"(\d+)")])
+        if allowance := _number_in(path, r"(\d+)"):
+            bounds.append(allowance)
     with suppress(ImportError):
         import resource
 

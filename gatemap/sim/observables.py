@@ -118,7 +118,8 @@ class PullBack:
                 state = total
                 break
             outcome = int(np.linalg.norm(halves[:, 1]) > np.linalg.norm(halves[:, 0]))
-            state, bits = self._project(operation, outcome, state), _stored(operation, outcome, bits)
+            state = self._project(operation, outcome, state)
+            bits = _stored(operation, outcome, bits)
             done.append((operation, outcome))
         else:
             angle = sum(phase for bit, phase in phases.items() if bits >> bit & 1)
@@ -132,7 +133,8 @@ class PullBack:
 
     def _project(self, readout: Measure | Prep, outcome: int, state: Matrix, backward: bool = False) -> Matrix:
         """The Kraus operator of this outcome, or its adjoint, applied to the state."""
-        before, after = outcome, outcome if isinstance(readout, Measure) else 0
+        before = outcome
+        after = outcome if isinstance(readout, Measure) else 0
         if backward:
             before, after = after, before
         halves = state.reshape(-1, 2, 1 << self._place[readout.qubit])
@@ -146,7 +148,9 @@ def _kind_of(instruction: Instruction) -> tuple[Condition | None, bool]:
 
 
 def _stored(readout: Measure | Prep, outcome: int, bits: int) -> int:
-    return bits & ~(1 << readout.bit) | outcome << readout.bit if isinstance(readout, Measure) else bits
+    if isinstance(readout, Prep):
+        return bits
+    return (bits & ~(1 << readout.bit)) | (outcome << readout.bit)
 
 
 def _run(program: Program, state: Matrix) -> Matrix:

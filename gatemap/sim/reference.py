@@ -25,7 +25,9 @@ class State(Generic[Name]):
 
     def copy(self) -> "State[Name]":
         twin: State[Name] = State()
-        twin.amplitudes, twin.entangled, twin.apart = (self.amplitudes.copy(), list(self.entangled), dict(self.apart))
+        twin.amplitudes = self.amplitudes.copy()
+        twin.entangled = list(self.entangled)
+        twin.apart = dict(self.apart)
         return twin
 
     def _own_state(self, qubit: Name) -> Matrix:
@@ -52,7 +54,8 @@ class State(Generic[Name]):
         return float(np.vdot(part, part).real / np.vdot(self.amplitudes, self.amplitudes).real)
 
     def _component(self, qubit: Name, basis: Matrix, outcome: int) -> Matrix:
-        axis, (a, b) = self.entangled.index(qubit), dagger(basis)[outcome].tolist()
+        axis = self.entangled.index(qubit)
+        a, b = dagger(basis)[outcome].tolist()
         return np.asarray(a * self.amplitudes.take(0, axis) + b * self.amplitudes.take(1, axis))
 
     def collapse(self, qubit: Name, basis: Matrix, outcome: int) -> None:
@@ -64,7 +67,8 @@ class State(Generic[Name]):
 
     def measure(self, qubit: Name, basis: Matrix, random: Callable[[], float]) -> int:
         chance = self.chance_of_one(qubit, basis)
-        outcome = int(random() < chance if NEGLIGIBLE < chance < 1 - NEGLIGIBLE else chance > 0.5)
+        is_uncertain = NEGLIGIBLE < chance < 1 - NEGLIGIBLE
+        outcome = int(random() < chance) if is_uncertain else int(chance > 0.5)
         self.collapse(qubit, basis, outcome)
         return outcome
 
@@ -101,7 +105,9 @@ def branches(
                     branch.collapse(action.qubit, basis, outcome)
                     if isinstance(action, Prep):
                         branch.apart[action.qubit] = basis[:, 0]
-                    written = bits & ~(1 << action.bit) | outcome << action.bit if isinstance(action, Measure) else bits
+                        written = bits
+                    else:
+                        written = (bits & ~(1 << action.bit)) | (outcome << action.bit)
                     pending.append((index + 1, weight * chance, written, branch))
                 break
         else:

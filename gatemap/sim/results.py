@@ -30,12 +30,10 @@ def _relevant(circuit: Circuit) -> list[Instruction]:
 
 
 def sample(circuit: Circuit, shots: int, seed: int, progress: Progress | None = None) -> dict[str, int]:
-    if shots > limits.SHOTS.value or shots < 1:
-        raise (
-            error(*limits.SHOTS.complaint("the number of shots"))
-            if shots > 0
-            else error("option", "take 1 shot or more")
-        )
+    if shots < 1:
+        raise error("option", "take 1 shot or more")
+    if shots > limits.SHOTS.value:
+        raise error(*limits.SHOTS.complaint("the number of shots"))
     programs = []
     for part in independent_parts(_relevant(circuit)):
         body, final = split_final(part)
@@ -50,7 +48,7 @@ def sample(circuit: Circuit, shots: int, seed: int, progress: Progress | None = 
             progress("simulating", number / len(programs))
         outcomes_by_bit = program.sample(shots, rng.getrandbits(63)).T.view(np.uint8)
         for bit, column in zip(program.bits, outcomes_by_bit, strict=True):
-            rows[:, bit // 8] |= column << bit % 8
+            rows[:, bit // 8] |= column << (bit % 8)
     counts: Counter[str] = Counter()
     write = key_writer(circuit)
     for row, count in zip(*np.unique(rows.view(f"V{rows.shape[1]}"), return_counts=True), strict=True):
@@ -71,7 +69,8 @@ def probabilities(circuit: Circuit) -> dict[str, float]:
             marginal = weight * (abs(tensor) ** 2).sum(axis=-1).reshape(-1)
             for index in np.flatnonzero(marginal > 1e-15).tolist():
                 for position, measure in enumerate(reversed(final)):
-                    bits = bits & ~(1 << measure.bit) | (index >> position & 1) << measure.bit
+                    outcome = (index >> position) & 1
+                    bits = (bits & ~(1 << measure.bit)) | (outcome << measure.bit)
                 key = write(bits)
                 chances[key] = chances.get(key, 0.0) + float(marginal[index])
     except OverflowError:
@@ -83,8 +82,8 @@ def probabilities(circuit: Circuit) -> dict[str, float]:
 def statevector(circuit: Circuit, qubits: list[int]) -> Matrix:
     """The state before the final measurements, with `qubits[0]` least significant. Other qubits must end in |0>."""
     circuit.require_matrices()
-    measured_last = split_final([item for item in circuit.instructions if not isinstance(item, Barrier)])[0]
-    body = in_z_basis(measured_last)
+    before_final, _ = split_final([item for item in circuit.instructions if not isinstance(item, Barrier)])
+    body = in_z_basis(before_final)
     if chancy := next((item for item in body if not isinstance(item, Gate)), None):
         what = "measurement" if isinstance(action_of(chancy), Measure) else "reset or condition"
         message = f"this {what} is in mid-circuit, so the circuit has no single final state"

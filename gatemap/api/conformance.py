@@ -2,7 +2,7 @@
 
 from gatemap.circuit import Action, Barrier, Circuit, Gate, Measure, action_of, spans
 from gatemap.formats.cqasm.conformance import misfit_in_text
-from gatemap.formats.native import NativeCircuit
+from gatemap.formats.native import NativeCircuit, operator_of, platform_name
 from gatemap.gatefile.entry import Entry, MatrixGate
 from gatemap.gatefile.gatefile import GateFile
 from gatemap.gates.naming import Kind
@@ -21,7 +21,10 @@ def first_misfit(mapped: Circuit, platform: Platform, gates: GateFile | None) ->
     if mapped.source and not isinstance(mapped, NativeCircuit):
         found = misfit_in_text(mapped.source, judge, gates)
     found = found or _misfit_in_instructions(mapped, judge)
-    return found and f"line {found[0]} of the mapped circuit does not fit the platform: {found[1]}"
+    if found is None:
+        return None
+    line, reason = found
+    return f"line {line} of the mapped circuit does not fit the platform: {reason}"
 
 
 def _misfit_in_instructions(mapped: Circuit, judge: Judge) -> tuple[int, str] | None:
@@ -32,11 +35,17 @@ def _misfit_in_instructions(mapped: Circuit, judge: Judge) -> tuple[int, str] | 
     for action in map(action_of, mapped.instructions):
         if isinstance(action, Barrier) or not scratch.isdisjoint(action.qubits):
             continue
-        use = (type(action), action.operator if isinstance(action, Gate) else action.basis, action.qubits)
+        use = (type(action), operator_of(action), action.qubits)
         if use not in seen and (reason := offers.obstacle(action)):
             return action.line, reason
         seen.add(use)
     return None
+
+
+def _kind_of(action: Action) -> Kind:
+    if isinstance(action, Gate):
+        return "unitary"
+    return "measure" if isinstance(action, Measure) else "prep"
 
 
 class _Offers:
@@ -49,9 +58,11 @@ class _Offers:
 
     def obstacle(self, action: Action) -> str | None:
         """A gate that has one of the platform's names goes by that, and any other by its matrix."""
-        judge, qubits, platform = self._judge, action.qubits, self._judge.platform
-        operator = action.operator if isinstance(action, Gate) else action.basis
-        name = (operator.label or "").strip().lower()
+        judge = self._judge
+        platform = judge.platform
+        qubits = action.qubits
+        operator = operator_of(action)
+        name = platform_name(operator)
         if name in platform.names or operator.is_opaque:
             entry = judge.entries.get(name)
             return entry_obstacle(judge, entry, qubits) if entry else obstacle(judge, name, qubits)
@@ -59,7 +70,7 @@ class _Offers:
             return f"qubit {max(qubits)} does not exist"
         if operator.type is SWAP.type and not operator.controls and teleport(judge, qubits[0], qubits[1]):
             return None
-        kind: Kind = "unitary" if isinstance(action, Gate) else "measure" if isinstance(action, Measure) else "prep"
+        kind = _kind_of(action)
         gate = MatrixGate(kind, qubits[operator.controls :], qubits[: operator.controls], operator.matrix)
         forms = [gate]
         if len(qubits) == 2:

@@ -34,9 +34,8 @@ def verify(
     text = mapped.source.text if mapped.source else ""
     remarks = {f"{when}_layout": list(map(int, places.split(","))) for when, places in _LAYOUT_REMARK.findall(text)}
     hints = {"bits": dict(_BIT_REMARK.findall(text))} | remarks | dict(report or {})
-    initial, final = (
-        _layout(hints, key, source.qubit_count, report is not None) for key in ("initial_layout", "final_layout")
-    )
+    initial = _layout(hints, "initial_layout", source.qubit_count, required=report is not None)
+    final = _layout(hints, "final_layout", source.qubit_count, required=report is not None)
     try:
         bits = _pair_bits(source, mapped, hints["bits"], final if initial else None)
         if bits is None:
@@ -93,12 +92,16 @@ def _pair_bits(source: Circuit, mapped: Circuit, renamed: Any, final: Sequence[i
     ours, theirs = _results(source), _results(mapped)
     if ours and not theirs:
         return None
-    names, numbers = element_names(source.bit_registers), _bit_numbers(mapped)
+    names = element_names(source.bit_registers)
+    numbers = _bit_numbers(mapped)
     text = mapped.source.text if mapped.source else ""
     exempt = {numbers[name] for name in bits_without_result(text) if name in numbers}
     exempt |= {bit for name, bit in numbers.items() if name.startswith(RESET_OUTCOME) and bit >= source.bit_count}
-    sizes, new_sizes = ([register.size for register in c.bit_registers] for c in (source, mapped))
-    is_tied = bool(theirs) and mapped.bit_registers[0].name == "b" and all(b == q for b, q in theirs.items())
+    sizes = [register.size for register in source.bit_registers]
+    keeps_registers = sizes == [register.size for register in mapped.bit_registers[: len(sizes)]]
+    is_tied = (
+        bool(theirs) and mapped.bit_registers[0].name == "b" and all(bit == qubit for bit, qubit in theirs.items())
+    )
     # Where results move, a bit may be left holding a copy, or a value that the source later overwrites.
     may_be_stale = False
     if isinstance(renamed, dict) and renamed and all(str(renamed.get(names[bit])) in numbers for bit in ours):
@@ -109,9 +112,10 @@ def _pair_bits(source: Circuit, mapped: Circuit, renamed: Any, final: Sequence[i
         may_be_stale = has_resets or len(_measurements(source)) > len(ours)
     elif is_tied and final is not None and len(set(ours.values())) == len(ours):
         pairs = {bit: final[qubit] for bit, qubit in ours.items()}
-    elif not ours or sizes == new_sizes[: len(sizes)]:
+    elif not ours or keeps_registers:
         pairs = {bit: bit for bit in ours}
-        exempt |= _scratch_bits(source) if sizes == new_sizes[: len(sizes)] else set()
+        if keeps_registers:
+            exempt |= _scratch_bits(source)
     else:
         raise Undecidable("the classical registers differ, and nothing says which bit went where")
     others = sorted(theirs.keys() - pairs.values() - exempt)

@@ -54,8 +54,10 @@ def _as_clifford(operator: Operator) -> _Placed | None:
         for part, at in steps:
             if len(at) == 2:
                 placed.append((prism_q.Gate.cx(), at))
+            elif (gates := _as_clifford(part)) is not None:
+                placed += [(gate, at) for gate, _ in gates]
             else:
-                placed += [(gate, at) for gate, _ in _as_clifford(part) or ()]
+                return None
         return placed
     rotation = rotation_of(operator.matrix)
     found = _clifford_words().get(rotation_keys(rotation)[0])

@@ -167,3 +167,9 @@ def test_the_command(cli, file):
     assert cli("gatemap", "run", "-", "--param", "t=pi", input="input float t; qubit q; rx(t) q;").stdout.startswith(
         "1  1000 100.0%  ███"
     )
+
+
+@pytest.mark.parametrize("digits", range(9, 16))
+def test_a_gate_that_is_nearly_clifford_keeps_all_its_parts(digits):
+    text = qasm2(f"rzz({np.pi / 2:.{digits}f}) q[0],q[1]; measure q -> c;", 2)
+    assert run(parse_circuit(text), shots=50, seed=1).counts == {"00": 50}

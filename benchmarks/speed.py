@@ -8,6 +8,7 @@ from statistics import geometric_mean
 
 from benchmarks import circuits
 from benchmarks.processes import BIN, GATEMAP, PEERS, must, timed
+from gatemap.dqcsim.arguments import init_command
 
 ROOT = Path(__file__).parent.parent
 
@@ -56,11 +57,30 @@ def simulate(_folder: Path) -> None:
 
 
 def pipeline(folder: Path) -> None:
-    for platform, qubits in (("cc__light.s7", 7), ("surface7", 7), ("cc__light.s17", 17)):
-        start = (GATEMAP, "dqcsim", "run", "--no-repro-out", "--seed", 1, random_circuit(folder, qubits, 20_000))
-        choice, repeats = ("-i", f"openql_mapper.hardware_config.{platform}"), 3 if qubits < 10 else 1
-        null = must(*start, "null", "qx", repeats=repeats).seconds
-        ours = must(*start, "openql-mapper", *choice, "qx", repeats=repeats).seconds
+    """The null operator gets the circuit already mapped, so that it sends as many gates downstream."""
+    start = (GATEMAP, "dqcsim", "run", "--no-repro-out", "--seed", 1)
+    unhurried = init_command("qasm.sync_interval", "200")
+    for platform, qubits in (("cc_light.s7", 7), ("surface7", 7), ("cc_light.s17", 17)):
+        circuit, mapped = random_circuit(folder, qubits, 20_000), folder / "mapped.qasm"
+        layout = ",".join(map(str, range(qubits)))
+        must(
+            GATEMAP,
+            "map",
+            circuit,
+            "--platform",
+            platform,
+            "--effort",
+            0,
+            "--layout",
+            layout,
+            "--to",
+            "openqasm3",
+            "-o",
+            mapped,
+        )
+        choice, repeats = init_command("openql_mapper.hardware_config", platform), 3 if qubits < 10 else 1
+        null = must(*start, mapped, *unhurried, "null", "qx", repeats=repeats).seconds
+        ours = must(*start, circuit, *unhurried, "openql-mapper", *choice, "qx", repeats=repeats).seconds
         print(f"pipeline on {platform}: {ours:.1f} s, {ours / null:.2f} times the null operator's", flush=True)
 
 

@@ -1,7 +1,6 @@
 """`gatemap dqcsim`."""
 
 import os
-import shutil
 import sys
 
 import click
@@ -44,17 +43,16 @@ def run(args: tuple[str, ...]) -> None:
     Example:
       gatemap dqcsim run --host-stdout examples/adder.qasm gatemap
     """
-    from gatemap.dqcsim import installation
+    from gatemap.dqcsim import arguments, installation
 
-    program = installation.find_program()
-    if program is None:
-        raise error("dqcsim", "DQCsim is not installed", "run gatemap dqcsim install")
-    environment, words = installation.environment(program), list(args)
-    for index, word in enumerate(words):
-        # DQCsim tries a plugin's name as a path first, and a clone of this project has a folder of that name.
-        if word == "gatemap" and os.path.isdir(word) and index and words[index - 1] not in ("-n", "--name", "--work"):
-            words[index] = shutil.which("dqcsbegatemap", path=environment["PATH"]) or word
+    program, words = installation.require_program(), list(args)
+    arguments.require_valid_escapes(words)
+    positions = arguments.plugin_positions(words)
+    for position in positions[1:]:
+        words[position] = installation.resolve_own(
+            words[position], "backend" if position == positions[-1] else "operator"
+        )
     try:
-        os.execve(program, ["dqcsim", *words], environment)
+        os.execve(program, ["dqcsim", *words], installation.environment(program))
     except OSError as problem:
         raise error("dqcsim", f"cannot start {program}: {problem.strerror}", "install DQCsim again") from None

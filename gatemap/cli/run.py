@@ -24,11 +24,24 @@ if TYPE_CHECKING:
 @click.option("--statevector", is_flag=True, help="Give the state before the final measurements.")
 @click.option("--histogram", type=inputs.FILE, help="Draw the outcomes into this .svg, .png or .pdf file.")
 @click.option("--effort", type=click.IntRange(0, 5), default=1, show_default=True, help="The effort of mapping.")
+@click.option("--dqcsim", "backend", metavar="BACKEND", help="Run in DQCsim, on gatemap, qx or any other backend.")
+@click.option("--operator", "operators", metavar="PLUGIN", multiple=True, help="A DQCsim operator, after the mapper.")
+@click.option(
+    "--init",
+    "init_commands",
+    metavar="PLUGIN=COMMAND",
+    multiple=True,
+    help="An init command for frontend, mapper, op1, op2... or backend.",
+)
+@click.option("--show-command", is_flag=True, help="Print the command that starts DQCsim.")
+@click.option("--verbose", is_flag=True, help="Show DQCsim's whole log.")
 @inputs.reading_options
 @inputs.force_option
 def command(
     circuit: str, platform: str | None, gates: str | None, shots: int, seed: int | None, as_json: bool,
-    probabilities: bool, statevector: bool, histogram: str | None, effort: int, force: bool, **reading: Any,
+    probabilities: bool, statevector: bool, histogram: str | None, effort: int, backend: str | None,
+    operators: tuple[str, ...], init_commands: tuple[str, ...], show_command: bool, verbose: bool, force: bool,
+    **reading: Any,
 ) -> None:  # fmt: skip
     """Simulate a circuit exactly. With --platform, the mapped circuit runs on the gate file's matrices.
 
@@ -43,13 +56,27 @@ def command(
     picture_format = inputs.picture_format(histogram)
     if histogram and picture_format in ("tex", "txt"):
         raise click.UsageError("the name of a histogram must end in .svg, .png or .pdf")
-    device, gate_file = (inputs.open_platform(platform), inputs.open_gates(gates, warn_of_names=platform is None))
+    if backend is None and (operators or init_commands or show_command or verbose):
+        raise click.UsageError("--operator, --init, --show-command and --verbose need --dqcsim")
+    if backend is not None and (probabilities or statevector):
+        raise click.UsageError("a DQCsim backend gives counts only: leave out --probabilities and --statevector")
+    device = inputs.open_platform(platform)
+    gate_file = inputs.open_gates(gates, warn_of_names=platform is None)
     source = inputs.open_circuit(circuit, gate_file, device, **reading)
-    with progress_line() as progress, killed_by_ctrl_c():
-        result = run(
-            source, device, gate_file, shots=shots, seed=seed, probabilities=probabilities,
-            statevector=statevector, effort=effort, progress=progress,
-        )  # fmt: skip
+    if backend is None:
+        with progress_line() as progress, killed_by_ctrl_c():
+            result = run(
+                source, device, gate_file, shots=shots, seed=seed, probabilities=probabilities,
+                statevector=statevector, effort=effort, progress=progress,
+            )  # fmt: skip
+    else:
+        from gatemap.cli.through_dqcsim import Plugins, run_through_dqcsim
+
+        plugins = Plugins(backend, operators, init_commands, show_command, verbose)
+        paths = {"circuit": circuit, "platform": platform, "gates": gates}
+        result = run_through_dqcsim(
+            plugins, paths, (source, device, gate_file), reading, shots=shots, seed=seed, effort=effort
+        )
     tell(result.diagnostics)
     shown = result.probabilities or result.counts
     pictures: dict[PathLike, str | bytes] = {histogram: histogram_picture(shown, picture_format)} if histogram else {}

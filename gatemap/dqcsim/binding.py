@@ -48,6 +48,7 @@ CALLBACKS = {
 # These are called for every gate. They never wait, and fail only on a bad handle, which a later call reports.
 _QUICK = """handle_delete arb_len arb_cbor_get qbset_new qbset_push qbset_pop qbset_len mat_new mat_len mset_new
     gate_type gate_targets gate_controls gate_matrix gate_has_controls""".split()
+_LEVELS = {"error": 2, "warning": 3, "note": 4, "info": 5}
 
 
 class DqcsimError(Exception):
@@ -82,6 +83,10 @@ class Api:
             return value
 
         setattr(self, name, function if result in "SVUD" or is_quick else checked)
+
+    def log(self, level: str, message: str) -> None:
+        for line in message.replace("\0", "").split("\n"):
+            self.log_raw(_LEVELS[level], b"gatemap", None, 0, line.encode(errors="replace"))
 
     def text(self, pointer: int) -> str:
         """Takes over a string that DQCsim allocated."""

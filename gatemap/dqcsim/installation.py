@@ -5,19 +5,26 @@ import platform
 import re
 import shutil
 import sys
+import sysconfig
 from collections.abc import Iterator
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 
 from gatemap.diagnostics import error
 
-PACKAGES = ("dqcsim==0.4.1", "dqcsim-qx==0.0.5", "dqcsim-cqasm==0.0.3")
+# Each wheel, with its SHA-256.
+PACKAGES = {
+    "dqcsim==0.4.1": "e3c625fe3e836ab809c91ec2793382937df9669a3523400b43ab77f6e6f7a5f6",
+    "dqcsim-qx==0.0.5": "8d0e8d77128530d99021df08901392228c5eadaa79e666f27c7fed8dcb47954a",
+    "dqcsim-cqasm==0.0.3": "d4eabe22613a8a478aa1c0cf48a1a6ef56647268bd8f235b048e5429fa960f57",
+}
+_OWN_PLUGINS = {("openql-mapper", "operator"): "dqcsopopenql-mapper", ("gatemap", "backend"): "dqcsbegatemap"}
 _PROGRAMS = ("dqcsim", "dqcsbeqx", "dqcsfecq")
 _LIBRARY_NAMES = ("libdqcsim.so", "libdqcsim.dylib")
 # The wheels are tagged for old Pythons, but the programs and the library inside need no Python at all.
-_PIP_OPTIONS = (
-    "--no-deps --only-binary=:all: --python-version 3.8 --platform manylinux2014_x86_64 --platform manylinux2010_x86_64"
-)
+_OPTIONS = "--quiet --no-deps --require-hashes --only-binary=:all: --python-version 3.8".split()
+_PIP_PLATFORMS = "--platform manylinux2014_x86_64 --platform manylinux2010_x86_64".split()
 
 
 def user_folder() -> Path:
@@ -44,6 +51,34 @@ def find_program() -> Path | None:
     return Path(found).absolute() if found else None
 
 
+def require_program() -> Path:
+    program = find_program()
+    if program is None:
+        raise error("dqcsim", "DQCsim is not installed", "run gatemap dqcsim install")
+    return program
+
+
+def _script_folders() -> list[Path]:
+    """Where gatemap's commands may have been installed."""
+    schemes = (sysconfig.get_default_scheme(), sysconfig.get_preferred_scheme("user"))
+    return [Path(sys.argv[0]).resolve().parent, *(Path(sysconfig.get_path("scripts", scheme)) for scheme in schemes)]
+
+
+def own_plugin(name: str) -> str:
+    """The path of one of gatemap's plugins. The original operator has the same name, and may have replaced ours."""
+    for path in (folder / name for folder in _script_folders()):
+        with suppress(OSError):
+            if b"gatemap.dqcsim.launch" in path.read_bytes():
+                return str(path)
+    hint = "uninstall dqcsim-openql-mapper if it is there, and install gatemap again"
+    raise error("dqcsim", f"gatemap's own {name} is missing, or another has replaced it", hint)
+
+
+def resolve_own(name: str, role: str) -> str:
+    """The path if the name is that of one of our plugins. DQCsim would first look beside itself, and in this folder."""
+    return own_plugin(_OWN_PLUGINS[name, role]) if (name, role) in _OWN_PLUGINS else name
+
+
 def library_candidates() -> Iterator[str]:
     """First the library of the DQCsim that started this process, whatever Python environment that is in."""
     if chosen := os.environ.get("GATEMAP_DQCSIM_LIBRARY"):
@@ -62,16 +97,27 @@ def library_candidates() -> Iterator[str]:
 def environment(program: Path) -> dict[str, str]:
     """The environment in which `program` finds its own plugins, and ours."""
     prefixes = [program.resolve().parent.parent, user_folder()]
-    ours = [Path(sys.executable).parent, Path(sys.argv[0]).absolute().parent]
-    # Ours go first, so that they replace an installed dqcsim-openql-mapper.
-    folders = {
-        "PATH": [*(f for f in ours if (f / "dqcsbegatemap").exists()), program.parent, *(p / "bin" for p in prefixes)],
-        "LD_LIBRARY_PATH": [library.parent for library in map(_library_in, prefixes) if library],
-    }
-    return dict(os.environ) | {
-        name: os.pathsep.join(filter(None, [*dict.fromkeys(map(str, paths)), os.environ.get(name)]))
-        for name, paths in folders.items()
-    }
+    libraries = [library.parent for library in map(_library_in, prefixes) if library]
+    ours = [folder for folder in _script_folders() if (folder / "dqcsbegatemap").exists()]
+    # Plugins in Python run on the first python3, which must be the one that has DQCsim's bindings.
+    programs = [program.parent, os.environ.get("PATH"), *ours, *(prefix / "bin" for prefix in prefixes)]
+    folders = {"PATH": programs, "LD_LIBRARY_PATH": [*libraries, os.environ.get("LD_LIBRARY_PATH")]}
+    return dict(os.environ) | {name: os.pathsep.join(map(str, filter(None, paths))) for name, paths in folders.items()}
+
+
+def _installer() -> list[str]:
+    """The start of a command that installs wheels. Environments that uv and pipx make have no pip of their own."""
+    if find_spec("pip"):
+        return [sys.executable, "-m", "pip", "install", *_PIP_PLATFORMS]
+    if uv := shutil.which("uv"):
+        return [uv, "pip", "install", "--python", sys.executable, "--python-platform", "x86_64-manylinux2014"]
+    # Python carries a wheel of pip, which runs as it is.
+    folders = (Path(sysconfig.get_path("stdlib"), "ensurepip", "_bundled"), sysconfig.get_config_var("WHEEL_PKG_DIR"))
+    if wheel := next((wheel for folder in folders if folder for wheel in Path(folder).glob("pip-*.whl")), None):
+        return [sys.executable, str(wheel / "pip"), "install", *_PIP_PLATFORMS]
+    if pip := shutil.which("pip3") or shutil.which("pip"):
+        return [pip, "install", *_PIP_PLATFORMS]
+    raise error("dqcsim", "there is neither pip nor uv to download DQCsim with", "put one of them on the path")
 
 
 def install() -> tuple[Path, bool]:
@@ -94,23 +140,16 @@ def install() -> tuple[Path, bool]:
     folder.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=f".{folder.name}-", dir=folder.parent) as scratch:
         staged = Path(scratch, "dqcsim")
-        command = [
-            sys.executable,
-            "-m",
-            "pip",
-            "install",
-            "--quiet",
-            "--target",
-            str(staged),
-            *_PIP_OPTIONS.split(),
-            *PACKAGES,
-        ]
+        requirements = Path(scratch, "requirements.txt")
+        requirements.write_text("".join(f"{name} --hash=sha256:{digest}\n" for name, digest in PACKAGES.items()))
+        command = [*_installer(), *_OPTIONS, "--target", str(staged), "-r", str(requirements)]
         done = subprocess.run(command, capture_output=True, text=True, env=os.environ | {"PIP_USER": "0"}, check=False)
+        if done.returncode and re.search("DO NOT MATCH THE HASHES|Hash mismatch", done.stderr):
+            message = "a download is not the release of DQCsim that gatemap knows, so nothing is installed"
+            raise error("dqcsim", message, "check which package index pip or uv is set to use")
         if done.returncode or not is_complete(staged):
             reason = (done.stderr.strip().splitlines() or ["it gave no reason"])[-1]
-            raise error(
-                "dqcsim", f"pip could not install DQCsim: {reason}", "check the network, and that this Python has pip"
-            )
+            raise error("dqcsim", f"DQCsim could not be installed: {reason}", "check the network")
         try:
             staged.rename(folder)
         except OSError:

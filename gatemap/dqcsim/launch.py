@@ -37,9 +37,10 @@ def serve(role: int, name: str, plugin_class: str, callbacks: str) -> NoReturn:
         sys.exit(0 if sys.argv[-1] in ("-h", "--help") else 2)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(50_000, 20, 100)
+    session = _Session(plugin_class)
+    session.watchdog.start()
     try:
-        api = Api()
-        session = _Session(api, plugin_class)
+        api = session.api = Api()
         definition = api.pdef_new(role, name.encode(), b"gatemap", __version__.encode())
         alive = [
             api.set_callback(definition, event, session.handler(event)) for event in ("initialize", *callbacks.split())
@@ -48,16 +49,19 @@ def serve(role: int, name: str, plugin_class: str, callbacks: str) -> NoReturn:
         alive.clear()
     except (GatemapError, DqcsimError) as problem:
         print(problem if isinstance(problem, GatemapError) else printable(str(problem)), file=sys.stderr)
+        session.watchdog.leave(session.failure or str(problem))
         sys.exit(1)
     except KeyboardInterrupt:
         sys.exit(130)
+    session.watchdog.leave(None)
     gc.freeze()
     sys.exit(0)
 
 
 class _Session:
-    def __init__(self, api: Api, plugin_class: str) -> None:
-        self.api = api
+    api: Api
+
+    def __init__(self, plugin_class: str) -> None:
         self.plugin_class = plugin_class
         self.plugin: Any = None
         self.progress = 0
@@ -73,10 +77,12 @@ class _Session:
                 if event == "modify_measurement":
                     # Results go upstream from `gate`, under upstream's own references.
                     return int(self.api.mset_new())
+                if self.watchdog.reason:
+                    self.give_up()
                 if self.failure is not None:
                     return self.after_failure(event)
                 if event == "initialize":
-                    self.watchdog.start()
+                    self.watchdog.look_around()
                     module, _, name = self.plugin_class.partition(":")
                     self.plugin = getattr(import_module(module), name)(self.api, state)
                 self.plugin.state = state
@@ -84,6 +90,8 @@ class _Session:
             except BaseException as problem:
                 known = isinstance(problem, GatemapError | DqcsimError)
                 message = self.watchdog.reason or (str(problem) if known else f"{type(problem).__name__}: {problem}")
+                if self.watchdog.reason:
+                    self.give_up()
                 if not event.endswith("_arb") or (
                     isinstance(problem, GatemapError) and problem.diagnostics[0].code != "command"
                 ):
@@ -94,6 +102,10 @@ class _Session:
                 self.progress += 1
 
         return handle
+
+    def give_up(self) -> None:
+        self.failure = self.watchdog.reason
+        self.watchdog.report(lambda reason: self.api.log("error", reason))
 
     def after_failure(self, event: str) -> int:
         """Upstream has been told. Repeating it for every gate in flight would bury the message."""

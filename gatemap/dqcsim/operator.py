@@ -1,28 +1,47 @@
 """`dqcsopopenql-mapper`: maps a gate stream onto a platform, batch by batch."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from gatemap.circuit import Barrier, Gate, Instruction, Measure, action_of
-from gatemap.diagnostics import GatemapError, error, plural, quote
-from gatemap.dqcsim.messages import json_data, read_command, read_commands, read_gate, take_qubits
-from gatemap.dqcsim.plugin import SYNC_INTERFACE, Player, Plugin
+from gatemap.api.mapping import map_circuit
+from gatemap.circuit import Circuit
+from gatemap.diagnostics import Diagnostic, GatemapError, error, plural, quote
+from gatemap.dqcsim.delivery import Delivery
+from gatemap.dqcsim.messages import StreamGate, json_data, read_command, read_commands, read_gate, take_qubits
+from gatemap.dqcsim.plugin import SYNC_INTERFACE, Plugin
+from gatemap.dqcsim.probe import Probe
 from gatemap.dqcsim.settings import INTERFACE, read_settings
+from gatemap.dqcsim.shots import KnownCircuit, has_only_final_measurements
+from gatemap.dqcsim.source import read_circuit
 from gatemap.dqcsim.stream import Marker, Queue, Slots
+from gatemap.gatefile.gatefile import GateFile
 from gatemap.gatefile.load import load_gates
-from gatemap.gates.operator import standard
+from gatemap.gates.operator import Z_BASIS
 from gatemap.mapper.batches import Mapper
 from gatemap.mapper.device.preparation import prepare_target
 from gatemap.mapper.report.tally import Tally
 from gatemap.mapper.routing.openql_router import OpenQLRouter
 from gatemap.platform.load import load_platform
+from gatemap.sim.keys import result_qubits, with_measurements
 
 # Large enough that routing loses little at the seams, and small enough to finish within DQCsim's shutdown time.
 LONGEST_QUEUE = 2_000
 
 
+@contextmanager
+def _located_in_stream(number: int = 0) -> Iterator[None]:
+    try:
+        yield
+    except GatemapError as problem:
+        found = problem.diagnostics[0]
+        raise error(found.code, f"gate {number or found.line} of the stream: {found.message}", found.hint) from None
+
+
 class MapOperator(Plugin):
     def initialize(self, commands: int) -> None:
-        self.settings = settings = read_settings(read_commands(self.api, commands))
+        given = read_commands(self.api, commands)
+        self.settings = settings = read_settings(given)
+        self.sync_interval = settings.sync_interval
         for name in settings.ignored:
             self.log("warning", f"the option {name} has no meaning for the {settings.router} router, and is ignored")
         platform, gates = (load_platform(settings.platform), load_gates(settings.gates) if settings.gates else None)
@@ -30,14 +49,43 @@ class MapOperator(Plugin):
         target, warnings = prepare_target(platform, gates, "file")
         self.tell([*(gates.diagnostics if gates else ()), *warnings])
         self.foreign = OpenQLRouter(settings.router_options) if settings.router == "openql" else None
-        self.mapper = Mapper(target, settings.effort, self.api.plugin_random_u64(self.state), foreign=self.foreign)
+        self.seed = self.api.plugin_random_u64(self.state) if settings.seed is None else settings.seed
+        self.mapper = Mapper(target, settings.effort, self.seed, foreign=self.foreign)
+        self.probe = Probe(target) if settings.checks_each_gate else None
         self.slots = Slots(platform.qubit_count)
         self.queue = Queue(target.gates, self.slots, names_single_gates=not target.is_continuous)
         self.tally, self.swaps = Tally(platform), 0
         self.references = self.allocate_downstream(platform.qubit_count)
         self.synchronize()
         self.warned_of_allocation_data = False
+        # Where the qubits began, and those that the latest gates have all reset.
+        self.first_layout: list[int] | None = None
+        self.just_reset: set[int] = set()
+        circuit = read_circuit(given).circuit
+        self.known = self.map_beforehand(circuit, gates, warnings) if circuit else None
         self.log("info", f"platform with {plural(platform.qubit_count, 'qubit')} loaded")
+
+    def map_beforehand(self, circuit: Circuit, gates: GateFile | None, told: list[Diagnostic]) -> KnownCircuit | None:
+        """A stream has lost the barriers and the end of its circuit, so only this gives the result of `map`."""
+        settings, circuit = self.settings, with_measurements(circuit, result_qubits(circuit))
+        settings.free_placement &= not circuit.physical
+        if not has_only_final_measurements(circuit):
+            return None
+        mapped = map_circuit(
+            circuit,
+            self.mapper.target.platform,
+            gates,
+            layout=None if settings.free_placement else range(circuit.qubit_count),
+            seed=self.seed,
+            effort=settings.effort,
+            router=settings.router,
+            router_options=settings.router_options,
+            mismatches="file",
+            progress=self.report_progress,
+        )
+        self.tell(diagnostic for diagnostic in mapped.diagnostics if diagnostic not in told)
+        self.shot_figures = mapped.report()
+        return KnownCircuit(self, self.references, circuit, mapped.circuit.instructions)
 
     def allocate(self, qubits: int, commands: int) -> None:
         if self.api.cq_len(commands) and not self.warned_of_allocation_data:
@@ -60,8 +108,17 @@ class MapOperator(Plugin):
 
     def gate(self, handle: int) -> int:
         api, gate = self.api, read_gate(self.api, handle)
-        self.queue.add(gate)
         results: int = api.mset_new()
+        if self.known:
+            if (outcome := self.known.follow(gate)) is not None:
+                api.mset_set(results, api.meas_new(gate.measures[0], outcome))
+            return results
+        operator = self.queue.add(gate)
+        if self.probe and operator and not gate.measures:
+            with _located_in_stream(self.queue.received):
+                self.probe.require(gate.kind, operator, len(self.slots.layout))
+        if gate.kind == "prep" or self.just_reset:
+            self.restart_if_all_reset(gate)
         if not gate.measures:
             self.bound_queue()
             return results
@@ -70,8 +127,23 @@ class MapOperator(Plugin):
             api.mset_set(results, result)
         return results
 
+    def restart_if_all_reset(self, gate: StreamGate) -> None:
+        """With every qubit in |0>, any layout holds. Going back to the first keeps shots from drifting apart."""
+        if gate.kind != "prep" or gate.matrix != Z_BASIS.matrix.tobytes():
+            self.just_reset.clear()
+            return
+        self.just_reset.update(self.slots.of[reference] for reference in gate.targets)
+        if self.first_layout and len(self.just_reset) == len(self.first_layout) == len(self.slots.layout):
+            self.flush()
+            self.slots.layout = list(self.first_layout)
+            self.just_reset.clear()
+
     def upstream_arb(self, command: int) -> int:
-        if read_command(self.api, command).interface == SYNC_INTERFACE:
+        interface, operation, _ = read_command(self.api, command)
+        if interface == SYNC_INTERFACE and operation != "flush":
+            if operation == "will_flush":
+                # The frontend will hear of any failure, so gates may wait for others that cancel them.
+                self.probe = None
             return int(self.api.arb_new())
         return self.own_arb(command) or self.forward(command)
 
@@ -104,6 +176,10 @@ class MapOperator(Plugin):
 
     def summary(self) -> dict[str, float]:
         tally = self.tally
+        if self.known:
+            shot, shots = self.shot_figures, self.known.shots
+            figures = {"gates_in": self.known.received, "gates_out": shot["gates"] * shots}
+            return figures | {name: shot[name] * shots for name in ("two_qubit_gates", "swaps", "depth", "error_bound")}
         figures = {"gates_in": self.queue.received, "gates_out": tally.gates, "two_qubit_gates": tally.two_qubit_gates}
         return {**figures, "swaps": self.swaps, "depth": tally.depth, "error_bound": self.mapper.error_bound}
 
@@ -119,80 +195,12 @@ class MapOperator(Plugin):
         instructions = circuit.instructions
         if circuit.qubit_count:
             is_free = self.settings.free_placement and not self.tally.gates
-            try:
+            with _located_in_stream():
                 batch = self.mapper.map_batch(circuit, circuit.qubit_count, None if is_free else self.slots.layout)
-            except GatemapError as problem:
-                found = problem.diagnostics[0]
-                raise error(found.code, f"gate {found.line} of the stream: {found.message}", found.hint) from None
+            if not self.tally.gates:
+                self.first_layout = list(batch.draft.routed.initial_layout)
             instructions, self.slots.layout = batch.draft.instructions, batch.draft.final_layout
             self.tell(batch.diagnostics)
             self.swaps += batch.draft.routed.swaps
             self.tally.add(instructions)
-        return _Delivery(self, measured).send(instructions, markers)
-
-
-class _Delivery:
-    """One mapped batch on its way downstream."""
-
-    def __init__(self, operator: MapOperator, measured: int) -> None:
-        self.operator = operator
-        self.player = Player(operator, operator.references)
-        self.measured = measured
-        self.results: dict[int, int] = {}
-        # The bit of each downstream qubit whose result has not been fetched yet.
-        self.due: dict[int, int] = {}
-
-    def send(self, instructions: Sequence[Instruction], markers: Sequence[Marker]) -> list[int]:
-        operator, marker, stretch = self.operator, Marker(), []
-        for instruction in instructions:
-            if not isinstance(instruction, Barrier):
-                stretch.append(instruction)
-                continue
-            self.send_stretch(stretch, marker)
-            marker, stretch = markers[instruction.line], []
-            if marker.cycles is not None:
-                operator.api.plugin_advance(operator.state, marker.cycles)
-                operator.sent()
-        self.send_stretch(stretch, marker)
-        self.fetch()
-        return [self.results[bit] for bit in range(self.measured)]
-
-    def fetch(self) -> None:
-        self.operator.synchronize()
-        for qubit, bit in self.due.items():
-            self.results[bit] = self.operator.api.plugin_get_measurement(self.operator.state, qubit)
-        self.due.clear()
-
-    def send_stretch(self, stretch: Sequence[Instruction], marker: Marker) -> None:
-        gate, references = marker.gate, self.operator.references
-        if gate and gate.kind == "custom" and not stretch:
-            self.operator.send(gate)
-        elif gate and gate.kind == "unitary" and not stretch:
-            # The gate did nothing, or only renamed qubits. An identity carries its data.
-            stretch = [Gate(standard("id"), (0,))]
-        carriers = _carriers(stretch, marker)
-        for index, instruction in enumerate(stretch):
-            action = action_of(instruction)
-            if gate and isinstance(action, Gate) and action.operator.is_opaque:
-                upstream = dict.fromkeys(gate.controls + gate.targets + gate.measures)
-                where = {old: references[new] for old, new in zip(upstream, action.qubits, strict=True)}
-                targets, controls, measures = (
-                    tuple(where[q] for q in qs) for qs in (gate.targets, gate.controls, gate.measures)
-                )
-                self.operator.send(gate._replace(targets=targets, controls=controls, measures=measures))
-                self.due |= {qubit: bit for bit, qubit in enumerate(measures)}
-                continue
-            if isinstance(action, Measure) and references[action.qubit] in self.due:
-                self.fetch()
-            self.player.play(instruction, gate.data if gate and index in carriers else None)
-            if isinstance(action, Measure) and action.bit < self.measured:
-                self.due[references[action.qubit]] = action.bit
-
-
-def _carriers(stretch: Sequence[Instruction], marker: Marker) -> list[int]:
-    """Which of a gate's instructions carry its data: each measurement or prep, or else the last widest gate."""
-    if marker.gate is None or not stretch:
-        return []
-    if marker.gate.kind != "unitary":
-        return [index for index, item in enumerate(stretch) if not isinstance(action_of(item), Gate)]
-    return [max(range(len(stretch)), key=lambda index: (stretch[index].line > 0, len(stretch[index].qubits), index))]
+        return Delivery(self, self.references, measured).send(instructions, markers)

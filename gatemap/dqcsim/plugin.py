@@ -1,18 +1,37 @@
 """What the three plugins share: the log, and a stream downstream that cannot deadlock."""
 
-from collections.abc import Iterable
+import time
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
-from gatemap.circuit import Conditional, Gate, Instruction, Measure, Prep, action_of, pick
-from gatemap.diagnostics import Diagnostic
+from gatemap.circuit import Action, Barrier, Conditional, Gate, Instruction, Measure, Prep, action_of, pick
+from gatemap.diagnostics import Diagnostic, error, quote
 from gatemap.dqcsim.binding import Api, DqcsimError
 from gatemap.dqcsim.messages import Data, StreamGate, gate_handle, take_qubits
 
-# No plugin knows this interface, so an arb to it only waits until all that went before is done.
+# Other plugins ignore this interface, so an arb to it only waits until all that went before is done.
 SYNC_INTERFACE = "gatemap_sync"
-# DQCsim deadlocks somewhere between 300 and 1,000 unanswered messages.
-_SYNC_EVERY = 200
-_LEVELS = {"error": 2, "warning": 3, "note": 4, "info": 5}
+# DQCsim deadlocks at about 450 unanswered messages, and an error model may send twenty for each of ours.
+SYNC_INTERVAL = 16
+# A line of the log that starts like this has a stage, and the fraction of it that is done.
+PROGRESS_MARK = "progress: "
+_SECONDS_BETWEEN_REPORTS = 0.2
+
+
+def checked_interval(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 4 and 1 <= int(text) <= 200):
+        raise error("option", f"sync_interval is a whole number from 1 to 200, not {quote(text)}")
+    return int(text)
+
+
+def stream_gate(action: Action, references: Sequence[int], data: Data | None = None) -> StreamGate:
+    qubits = pick(references, action.qubits)
+    if isinstance(action, Gate):
+        split = action.operator.controls
+        return StreamGate("unitary", qubits[split:], qubits[:split], action.operator.matrix.tobytes(), data=data)
+    if isinstance(action, Prep):
+        return StreamGate("prep", qubits, (), action.basis.matrix.tobytes(), data=data)
+    return StreamGate("measure", (), (), action.basis.matrix.tobytes(), qubits, data=data)
 
 
 class Plugin:
@@ -21,15 +40,21 @@ class Plugin:
     def __init__(self, api: Api, state: int) -> None:
         self.api = api
         self.state = state
+        self.sync_interval = SYNC_INTERVAL
         self._unanswered = 0
+        self._reported_at = 0.0
 
     def log(self, level: str, message: str) -> None:
-        for line in message.split("\n"):
-            self.api.log_raw(_LEVELS[level], b"gatemap", None, 0, line.encode(errors="replace"))
+        self.api.log(level, message)
 
     def tell(self, diagnostics: Iterable[Diagnostic]) -> None:
         for diagnostic in diagnostics:
             self.log("info" if diagnostic.severity == "note" else diagnostic.severity, str(diagnostic))
+
+    def report_progress(self, stage: str, fraction: float) -> None:
+        if time.monotonic() - self._reported_at > _SECONDS_BETWEEN_REPORTS:
+            self._reported_at = time.monotonic()
+            self.log("info", f"{PROGRESS_MARK}{stage} {fraction:.3f}")
 
     def allocate_downstream(self, count: int) -> tuple[int, ...]:
         qubits = take_qubits(self.api, self.api.plugin_allocate(self.state, count, 0)) if count else ()
@@ -42,7 +67,7 @@ class Plugin:
 
     def sent(self) -> None:
         self._unanswered += 1
-        if self._unanswered >= _SYNC_EVERY:
+        if self._unanswered >= self.sync_interval:
             self.synchronize()
 
     def synchronize(self) -> None:
@@ -51,17 +76,18 @@ class Plugin:
             return
         count, self._unanswered = self._unanswered, 0
         try:
-            self._ping()
+            self.announce("wait")
         except DqcsimError:
             # Other refusals may be on their way, and DQCsim would exit without a word on meeting one later.
             for _ in range(count):
                 with suppress(DqcsimError):
-                    self._ping()
+                    self.announce("wait")
                     break
             raise
 
-    def _ping(self) -> None:
-        self.api.handle_delete(self.api.plugin_arb(self.state, self.api.cmd_new(SYNC_INTERFACE.encode(), b"wait")))
+    def announce(self, operation: str) -> None:
+        command = self.api.cmd_new(SYNC_INTERFACE.encode(), operation.encode())
+        self.api.handle_delete(self.api.plugin_arb(self.state, command))
 
     def outcome(self, qubit: int) -> int:
         """The result of the last measurement of a downstream qubit."""
@@ -94,16 +120,11 @@ class Player:
         if isinstance(instruction, Conditional) and not instruction.condition.holds(self.bits()):
             return
         action = action_of(instruction)
-        qubits = pick(self._references, action.qubits)
-        if isinstance(action, Gate):
-            split = action.operator.controls
-            self._plugin.send(
-                StreamGate("unitary", qubits[split:], qubits[:split], action.operator.matrix.tobytes(), data=data)
-            )
-        elif isinstance(action, Prep):
-            self._plugin.send(StreamGate("prep", qubits, (), action.basis.matrix.tobytes(), data=data))
-        elif isinstance(action, Measure):
-            if qubits[0] in self._due:
-                self.bits()
-            self._plugin.send(StreamGate("measure", (), (), action.basis.matrix.tobytes(), qubits, data=data))
-            self._due[qubits[0]] = action.bit
+        if isinstance(action, Barrier):
+            return
+        gate = stream_gate(action, self._references, data)
+        if gate.measures and gate.measures[0] in self._due:
+            self.bits()
+        self._plugin.send(gate)
+        if isinstance(action, Measure):
+            self._due[gate.measures[0]] = action.bit

@@ -1,16 +1,19 @@
 """The map operator's init commands, environment variables and options, as in dqcsim-openql-mapper."""
 
 import os
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from gatemap.diagnostics import did_you_mean, error, quote
 from gatemap.dqcsim.messages import Command
+from gatemap.dqcsim.plugin import SYNC_INTERVAL, checked_interval
 from gatemap.mapper.routing.openql_options import TIME_LIMIT, checked_value, translate
 
 INTERFACE = "openql_mapper"
 _ARGUMENT_COUNTS = {"hardware_config": 1, "gatemap": 1, "option": 2}
 _OWN_OPTIONS = {"router": "gatemap openql", "effort": "0 1 2 3 4 5", "placement": "identity free"}
+_OWN_OPTIONS |= {"refuse": "gate batch", "seed": "", "sync_interval": ""}
 
 
 @dataclass
@@ -20,6 +23,10 @@ class Settings:
     router: str = "gatemap"
     effort: int = 0
     free_placement: bool = False
+    # Whether each gate must be expressible by itself, rather than together with its batch.
+    checks_each_gate: bool = True
+    seed: int | None = None
+    sync_interval: int = SYNC_INTERVAL
     router_options: dict[str, str] = field(default_factory=dict)
     # The options that have no effect on the chosen router.
     ignored: list[str] = field(default_factory=list)
@@ -47,7 +54,14 @@ def read_settings(commands: Iterable[Command]) -> Settings:
         hint = f"pass {INTERFACE}.hardware_config, or set DQCSIM_OPENQL_HARDWARE_CONFIG"
         raise error("command", "the operator has no platform", hint)
     settings = Settings(paths["hardware_config"], paths["gatemap"], options.pop("router", "gatemap"))
-    settings.effort, settings.free_placement = (int(options.pop("effort", 0)), options.pop("placement", "") == "free")
+    settings.effort = int(options.pop("effort", 0))
+    settings.free_placement = options.pop("placement", "") == "free"
+    settings.checks_each_gate = options.pop("refuse", "gate") == "gate"
+    settings.sync_interval = checked_interval(options.pop("sync_interval", str(SYNC_INTERVAL)))
+    if (seed := options.pop("seed", None)) is not None:
+        if not re.fullmatch("-?[0-9]{1,20}", seed):
+            raise error("option", f"the seed is a whole number, not {quote(seed)}")
+        settings.seed = int(seed)
     for name, value in options.items():
         if settings.router == "openql" and (name == TIME_LIMIT or translate(name, value)):
             settings.router_options[name] = value

@@ -77,11 +77,15 @@ class Queue:
         self._instructions.append(Barrier((), len(self._markers)))
         self._markers.append(marker)
 
-    def add(self, gate: StreamGate) -> None:
-        """Measurement i of the gate goes to bit i, so the queue is taken after each gate that measures."""
+    def add(self, gate: StreamGate) -> Operator | None:
+        """Measurement i of the gate goes to bit i, so the queue is taken after each gate that measures.
+
+        Returns the gate's operator or basis, unless it is a custom gate.
+        """
         self.received += 1
         slots, line = self._slots.of, self.received
         qubits = tuple([slots[reference] for reference in dict.fromkeys(gate.controls + gate.targets + gate.measures)])
+        operator = None
         is_special = gate.data is not None or gate.kind == "custom"
         if is_special:
             self.mark(Marker(gate=gate))
@@ -100,6 +104,7 @@ class Queue:
                 self._bit_count = len(qubits)
         if is_special:
             self.mark(Marker())
+        return operator
 
     def take(self) -> tuple[Circuit, list[Marker]]:
         everything = tuple(range(len(self._slots.layout)))

@@ -65,6 +65,7 @@ FLAGS = {
     "verify": "--platform --gates --report --ion-angles --param -I --include --from",
     "run": (
         "--platform --gates --shots --seed --json --probabilities --statevector --histogram "
+        "--dqcsim --operator --init --show-command --verbose "
         "--effort --ion-angles --param -I --include --from --force"
     ),
     "ast": "--save-source -I --include",

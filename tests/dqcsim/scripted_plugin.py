@@ -1,4 +1,4 @@
-"""Test plugins on the real DQCsim: a frontend that follows a script, and backends that record, refuse or die."""
+"""Test plugins on the real DQCsim: a scripted frontend, a multiplying operator, and a recording backend."""
 
 import json
 import os
@@ -10,7 +10,16 @@ import numpy as np
 from gatemap.dqcsim import launch
 from gatemap.dqcsim.backend import Backend
 from gatemap.dqcsim.binding import DqcsimError
-from gatemap.dqcsim.messages import Data, StreamGate, json_data, qubit_set, read_command, read_gate, read_json
+from gatemap.dqcsim.messages import (
+    Data,
+    StreamGate,
+    json_data,
+    qubit_set,
+    read_command,
+    read_commands,
+    read_gate,
+    read_json,
+)
 from gatemap.dqcsim.plugin import SYNC_INTERFACE, Plugin
 
 
@@ -88,7 +97,30 @@ class Recorder(Backend):
         return json_data(self.api, {"gates": self.count})
 
 
+class Multiplier(Plugin):
+    """Like an error model that never waits: it sends `copies` gates for each, as its init command says."""
+
+    def initialize(self, queue):
+        self.copies = int(read_commands(self.api, queue)[0].arguments[0])
+        self.sent = lambda: None
+
+    def gate(self, handle):
+        gate, results = read_gate(self.api, handle), self.api.mset_new()
+        self.send(gate)
+        for qubit in gate.measures:
+            self.api.mset_set(results, self.api.plugin_get_measurement(self.state, qubit))
+        for _ in range(self.copies - 1 if gate.targets else 0):
+            self.send(StreamGate("unitary", gate.targets[:1], (), np.eye(2, dtype=complex).tobytes()))
+        return results
+
+
 if __name__ == "__main__":
-    if sys.argv.pop(1) == "frontend":
+    role = sys.argv.pop(1)
+    if os.environ.get("UNGUARDED"):
+        # Like other people's plugins, this one then neither notices a failure nor minds Ctrl-C.
+        launch.Watchdog.start = lambda _: None
+    if role == "frontend":
         launch.serve(0, "script", "__main__:Script", "run")
+    if role == "operator":
+        launch.serve(1, "multiplier", "__main__:Multiplier", "gate modify_measurement")
     launch.serve(2, "recorder", "__main__:Recorder", "free gate advance upstream_arb")

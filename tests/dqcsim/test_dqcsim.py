@@ -1,9 +1,7 @@
 """Pipelines of real `dqcsim` processes."""
 
 import ctypes
-import json
 import os
-import re
 import shutil
 import struct
 import subprocess
@@ -14,6 +12,7 @@ import numpy as np
 import pytest
 import randoms
 from builders import ROOT, gates, line, pairs_of, platform_json, qasm2, refusal
+from pipelines import ADDER, NEEDS_DQCSIM, gate, measure, operator
 
 import gatemap
 from gatemap.dqcsim import installation
@@ -22,57 +21,7 @@ from gatemap.gates.matrices import equal
 from gatemap.gates.operator import standard
 from gatemap.gates.table import FILE_TYPES
 
-pytestmark = pytest.mark.skipif(installation.find_program() is None, reason="run gatemap dqcsim install")
-
-ADDER = ROOT / "examples" / "adder.qasm"
-ONE = pairs_of(np.eye(2))
-
-
-def operator(platform="surface7", **options):
-    words = ["openql-mapper", "-i", f"openql_mapper.hardware_config.{str(platform).replace('_', '__')}"]
-    return words + [
-        w for k, v in options.items() for w in ("-i", f"openql_mapper.option:{{}},{k.replace('_', '__')},{v}")
-    ]
-
-
-@pytest.fixture
-def dqcsim(cli, file, tmp_path):
-    for name, role in (("dqcsfescript", "frontend"), ("dqcsberecorder", "backend")):
-        file(name, f'#!/bin/sh\nexec "{sys.executable}" "{ROOT}/tests/dqcsim/scripted_plugin.py" {role} "$@"\n').chmod(
-            0o755
-        )
-
-    def run(*args, status=0, steps=None, **variables):
-        variables |= {"SCRIPT": str(file("script.json", json.dumps(steps))), "RECORD": str(file("record", ""))}
-        done = cli(
-            "gatemap",
-            "dqcsim",
-            "run",
-            "--no-repro-out",
-            "--host-stdout",
-            *args,
-            status=status,
-            env=os.environ | variables,
-        )
-        done.replies = [
-            json.loads(reply) for reply in re.findall(r"^(?:wait\(\)|arb): (.*)$", done.stdout, re.MULTILINE)
-        ]
-        done.record = [json.loads(row) for row in (tmp_path / "record").read_text().splitlines()]
-        return done
-
-    return run
-
-
-def gate(name, *qubits, **more):
-    split = standard(name).controls
-    return [
-        "unitary",
-        {"controls": qubits[:split], "targets": qubits[split:], "matrix": pairs_of(standard(name).matrix), **more},
-    ]
-
-
-def measure(*qubits, matrix=ONE):
-    return ["measure", {"measures": qubits, "matrix": matrix}]
+pytestmark = NEEDS_DQCSIM
 
 
 @pytest.mark.parametrize("backend", ["qx", "gatemap"])
@@ -243,11 +192,6 @@ def test_a_gate_that_the_platform_lacks_ends_the_run(dqcsim, file):
         "script", *operator(path), "gatemap", steps=[["allocate", 1], gate("h", 1), gate("t", 1), measure(1)], status=1
     )
     assert "gate 2 of the stream" in done.stderr
-
-
-def test_a_frontend_that_never_waits_cannot_hang_the_run(dqcsim):
-    steps = [["allocate", 2], ["flood"], *[gate("cx", 1, 2)] * 20_000]
-    assert "at least every 200 gates" in dqcsim("script", *operator(), "gatemap", steps=steps, status=None).stderr
 
 
 def test_a_dqcsim_from_elsewhere_finds_our_plugins_with_no_help(tmp_path):

@@ -1,0 +1,140 @@
+"""`gatemap run --dqcsim`: the command line of the pipeline, and what to show of its log."""
+
+import os
+import shlex
+import signal
+import sys
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gatemap import limits
+from gatemap.api.running import RunResult
+from gatemap.circuit import Circuit
+from gatemap.cli.console import progress_line
+from gatemap.diagnostics import error, printable
+from gatemap.dqcsim import installation
+from gatemap.dqcsim.arguments import init_command, require_valid_escapes
+from gatemap.dqcsim.pipeline import LogLine, PipelineError, run_pipeline
+from gatemap.gatefile.gatefile import GateFile
+from gatemap.platform.model import Platform
+from gatemap.sim.keys import result_qubits, with_measurements
+from gatemap.source import Source
+
+# Mapping takes the seed's lower half, which is 0, as in `map`, for a seed that we choose.
+_MAPPING_SEEDS = 2**32
+# Our own operator reads as fast as the frontend can send.
+_INTERVAL_BEFORE_MAPPER = 200
+
+
+@dataclass
+class Plugins:
+    backend: str
+    operators: Sequence[str]
+    # Each is PLUGIN=COMMAND.
+    init_commands: Sequence[str]
+    show_command: bool
+    verbose: bool
+
+
+def run_through_dqcsim(
+    plugins: Plugins,
+    paths: dict[str, str | None],
+    loaded: tuple[Circuit, Platform | None, GateFile | None],
+    reading: dict[str, Any],
+    *,
+    shots: int,
+    seed: int | None,
+    effort: int,
+) -> RunResult:
+    """`paths` are those of the circuit, the platform and the gates."""
+    program, circuit = installation.require_program(), loaded[0]
+    circuit.require_matrices()
+    if shots > limits.SHOTS.value:
+        raise error(*limits.SHOTS.complaint("the number of shots"))
+    if seed is None:
+        seed = int.from_bytes(os.urandom(2)) * _MAPPING_SEEDS
+    # Being terminated must also leave no file behind.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    with tempfile.TemporaryDirectory(prefix="gatemap-") as scratch:
+        files = {
+            name: _as_file(path, item.source, Path(scratch, name))
+            for (name, path), item in zip(paths.items(), loaded, strict=True)
+            if path and item is not None
+        }
+        if paths["circuit"] == "-":
+            reading = reading | {"include_dirs": (".", *reading["include_dirs"])}
+        command = [str(program), "--no-repro-out", "--host-stdout", "--seed", str(seed % 2**64)]
+        command += ["-C", f'start:{{"shots":{shots},"progress":true}}']
+        command += _plugin_words(plugins, files, reading, effort, seed % _MAPPING_SEEDS)
+        require_valid_escapes(command[1:])
+        if plugins.show_command:
+            print(printable(shlex.join(["gatemap", "dqcsim", "run", *command[1:]])), file=sys.stderr)
+        echo: Callable[[str], None] | None = (lambda line: print(line, file=sys.stderr)) if plugins.verbose else None
+        try:
+            with progress_line("starting DQCsim") as progress:
+                outcome = run_pipeline(command, Path(scratch), progress, echo)
+        except PipelineError as failure:
+            _show([] if echo else failure.log)
+            raise
+    # The frontend only repeats what reading the circuit here has said.
+    _show(line for line in outcome.remarks if not echo and line.plugin != "frontend")
+    notes = with_measurements(circuit, result_qubits(circuit)).diagnostics[len(circuit.diagnostics) :]
+    return RunResult(dict(sorted(outcome.counts.items())), shots, seed, notes)
+
+
+def _as_file(path: str, source: Source | None, copy: Path) -> str:
+    """The plugins read the inputs again, which they cannot do from a pipe."""
+    if source is None or (path != "-" and not os.path.exists(path)):
+        return path
+    if path != "-" and os.path.isfile(path) and not os.path.abspath(path).startswith(("/dev/", "/proc/")):
+        return path
+    copy.write_text(source.text, encoding="utf-8", errors="replace")
+    return str(copy)
+
+
+def _plugin_words(
+    plugins: Plugins, files: dict[str, str], reading: dict[str, Any], effort: int, seed: int
+) -> list[str]:
+    circuit = [word for name, path in files.items() for word in init_command(f"qasm.{name}", path)]
+    for name in ("format", "ion_angles"):
+        circuit += init_command(f"qasm.{name}", reading[name]) if reading[name] else []
+    for folder in reading["include_dirs"]:
+        circuit += init_command("qasm.include", folder)
+    for name, value in reading["inputs"].items():
+        circuit += init_command("qasm.param", name, value)
+    frontend = [installation.own_plugin("dqcsfeqasm"), *circuit]
+    stages = [("frontend", frontend)]
+    if "platform" in files:
+        frontend += init_command("qasm.sync_interval", str(_INTERVAL_BEFORE_MAPPER))
+        mapper = [installation.own_plugin("dqcsopopenql-mapper"), *circuit]
+        mapper += init_command("openql_mapper.hardware_config", files["platform"])
+        mapper += init_command("openql_mapper.gatemap", files.get("gates", ""))
+        for option in (("effort", str(effort)), ("placement", "free"), ("seed", str(seed))):
+            mapper += init_command("openql_mapper.option", *option)
+        stages.append(("mapper", mapper))
+    stages += [(f"op{number}", [_plugin(name, "operator")]) for number, name in enumerate(plugins.operators, 1)]
+    stages.append(("backend", [_plugin(plugins.backend, "backend")]))
+    words_of = dict(stages)
+    for text in plugins.init_commands:
+        name, _, command = text.partition("=")
+        if name not in words_of or not command:
+            raise click.UsageError(f"write --init PLUGIN=COMMAND, where PLUGIN is one of {', '.join(words_of)}")
+        words_of[name] += ["-i", command]
+    # DQCsim's own 5 s are too few for Python on a busy machine.
+    return [word for name, words in stages for word in (*words, "-n", name, "--accept-timeout", "15")]
+
+
+def _plugin(name: str, role: str) -> str:
+    if not name or name.startswith(("-", "@")):
+        raise click.UsageError(f"the {role} must be the name or the path of a plugin")
+    return installation.resolve_own(name, role)
+
+
+def _show(lines: Iterable[LogLine]) -> None:
+    for line in lines:
+        print(f"{line.plugin.removesuffix('::stderr')}: {line.text}", file=sys.stderr)

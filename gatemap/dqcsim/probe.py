@@ -1,0 +1,33 @@
+"""Trying each new kind of gate alone, so that one which the platform cannot express is refused as it arrives."""
+
+from functools import lru_cache
+
+from gatemap.circuit import Circuit, Gate, Instruction, Prep, Register
+from gatemap.gates.operator import CX, Operator
+from gatemap.limits import CACHE_SIZE
+from gatemap.mapper.batches import Mapper
+from gatemap.mapper.device.target import Target
+
+
+class Probe:
+    def __init__(self, target: Target) -> None:
+        self._target = target
+        self._mapper = Mapper(target, effort=0, seed=0)
+        self._mapper.router.may_compile = False
+        self._try = lru_cache(CACHE_SIZE)(self._map_alone)
+
+    def require(self, kind: str, operator: Operator, qubit_count: int) -> None:
+        """`qubit_count` matters since a gate may borrow an idle qubit."""
+        if kind == "unitary" and self._target.is_continuous:
+            if operator.width == 1:
+                return
+            if not self._target.keeps_pairs_whole:
+                # Any gate can then be made if a CNOT can.
+                operator, qubit_count = CX, 2
+        self._try(kind, operator, min(qubit_count, operator.width + 1))
+
+    def _map_alone(self, kind: str, operator: Operator, qubit_count: int) -> None:
+        instruction: Instruction = Prep(0, operator) if kind == "prep" else Gate(operator, tuple(range(operator.width)))
+        # Nothing that is mapped here is sent, so its rounding does not add up.
+        self._mapper.error_bound = 0.0
+        self._mapper.map_batch(Circuit([Register("q", qubit_count)], [], [instruction]), qubit_count, None)

@@ -1,0 +1,56 @@
+"""The `qasm` init commands, which name a circuit and say how to read it."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from gatemap.api.circuits import load_circuit
+from gatemap.circuit import Circuit
+from gatemap.diagnostics import Diagnostic, did_you_mean, error, quote
+from gatemap.dqcsim.messages import Command
+from gatemap.dqcsim.plugin import SYNC_INTERVAL, checked_interval
+
+INTERFACE = "qasm"
+# Each operation, and how many arguments it takes.
+_OPERATIONS = dict.fromkeys(("circuit", "format", "gates", "platform", "include", "ion_angles", "sync_interval"), 1)
+_OPERATIONS["param"] = 2
+
+
+class Reading(NamedTuple):
+    circuit: Circuit | None
+    warnings: list[Diagnostic]
+    sync_interval: int
+
+
+def read_circuit(commands: Iterable[Command], path: str | None = None) -> Reading:
+    """A command that names a circuit beats `path`."""
+    given = [command for command in commands if command.interface == INTERFACE]
+    for _, operation, arguments in given:
+        if _OPERATIONS.get(operation) != len(arguments):
+            hint = did_you_mean(operation, _OPERATIONS.keys() - {operation}, "see docs/dqcsim.md")
+            raise error("command", f"{quote(f'{INTERFACE}.{operation}')} with these arguments is not a command", hint)
+    last = {operation: arguments[0] for _, operation, arguments in given}
+    interval = checked_interval(last.get("sync_interval", str(SYNC_INTERVAL)))
+    if (path := last.get("circuit", path)) is None:
+        return Reading(None, [], interval)
+    gates, platform, warnings = None, None, []
+    if "gates" in last:
+        from gatemap.gatefile.load import load_gates
+        from gatemap.gatefile.names import name_mismatches
+
+        gates = load_gates(last["gates"])
+        warnings = list(name_mismatches(gates))
+    if "platform" in last:
+        from gatemap.platform.load import load_platform
+
+        platform = load_platform(last["platform"])
+    circuit = load_circuit(
+        path,
+        format=last.get("format"),
+        gates=gates,
+        platform=platform,
+        include_dirs=[arguments[0] for _, operation, arguments in given if operation == "include"],
+        inputs={arguments[0]: arguments[1] for _, operation, arguments in given if operation == "param"},
+        ion_angles=last.get("ion_angles"),
+    )
+    circuit.require_matrices()
+    return Reading(circuit, warnings, interval)

@@ -58,13 +58,11 @@ def test_each_shot_reaches_the_backend_as_map_would_map_it(cli, file, tmp_path, 
 
 
 def test_shots_of_a_stream_start_from_the_same_layout(dqcsim, file):
-    path = file("c.qasm", qasm2("cx q[0],q[6]; h q[0]; cx q[1],q[5]; cx q[0],q[1]; measure q -> c;", 7))
-    record = dqcsim("-C", 'start:{"shots":6}', path, *operator(), "recorder").record
-    measured = [event[2] for event in record if event[0] == "measure"]
-    pairs = sum(len(event[1]) for event in record)
-    single = sum(len(event[1]) for event in dqcsim(path, *operator(), "recorder").record)
-    assert len(measured) == 42
-    assert pairs <= 6 * (single + 3)
+    body = "measure q -> c; cx q[0],q[6]; h q[0]; cx q[1],q[5]; cx q[0],q[1]; measure q -> c;"
+    record = dqcsim("-C", 'start:{"shots":4}', file("c.qasm", qasm2(body, 7)), *operator(), "recorder").record
+    measured = [event[2][0] for event in record if event[0] == "measure"]
+    for start in range(0, 4 * 14, 14):
+        assert measured[start : start + 7] == [1, 2, 3, 4, 5, 6, 7] != measured[start + 7 : start + 14]
 
 
 def test_operators_init_commands_and_the_command_that_was_run(cli, plugins):

@@ -2,6 +2,7 @@
 
 import json
 import math
+import sys
 from collections import Counter
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from gatemap.jsontext import parse_json
 from gatemap.platform.load import platform_from
 from gatemap.source import Source
 
+BIN = Path(sys.executable).parent
 ROOT = Path(__file__).parent.parent
 CONTINUOUS = "rx ry rz cnot measure prepz"
 CLIFFORD_T = "x y x90 xm90 y90 ym90 x45 xm45 cz measure prepz"

@@ -1,11 +1,9 @@
 import os
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
-
-BIN = Path(sys.executable).parent
+from builders import BIN
 
 
 @pytest.fixture(scope="session")

@@ -6,8 +6,7 @@ import subprocess
 from random import Random
 
 import pytest
-from builders import ROOT, platform_json, qasm2, qasm3, refusal
-from conftest import BIN
+from builders import BIN, ROOT, platform_json, qasm2, qasm3, refusal
 
 import gatemap
 from gatemap import output

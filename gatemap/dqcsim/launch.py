@@ -37,28 +37,29 @@ def serve(role: int, name: str, plugin_class: str, callbacks: str) -> NoReturn:
         sys.exit(0 if sys.argv[-1] in ("-h", "--help") else 2)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(50_000, 20, 100)
-    session = _Session(plugin_class)
-    session.watchdog.start()
+    dispatcher = _Dispatcher(plugin_class)
+    dispatcher.watchdog.start()
     try:
-        api = session.api = Api()
+        api = dispatcher.api = Api()
         definition = api.pdef_new(role, name.encode(), b"gatemap", __version__.encode())
         alive = [
-            api.set_callback(definition, event, session.handler(event)) for event in ("initialize", *callbacks.split())
+            api.set_callback(definition, event, dispatcher.handler(event))
+            for event in ("initialize", *callbacks.split())
         ]
         api.plugin_run(definition, os.fsencode(sys.argv[-1]))
         alive.clear()
     except (GatemapError, DqcsimError) as problem:
         print(problem if isinstance(problem, GatemapError) else printable(str(problem)), file=sys.stderr)
-        session.watchdog.leave(session.failure or str(problem))
+        dispatcher.watchdog.leave(dispatcher.failure or str(problem))
         sys.exit(1)
     except KeyboardInterrupt:
         sys.exit(130)
-    session.watchdog.leave(None)
+    dispatcher.watchdog.leave(None)
     gc.freeze()
     sys.exit(0)
 
 
-class _Session:
+class _Dispatcher:
     api: Api
 
     def __init__(self, plugin_class: str) -> None:

@@ -1,8 +1,9 @@
 """Trying each new kind of gate alone, so that one which the platform cannot express is refused as it arrives."""
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from gatemap.circuit import Circuit, Gate, Instruction, Prep, Register
+from gatemap.diagnostics import GatemapError
 from gatemap.gates.operator import CX, Operator
 from gatemap.limits import CACHE_SIZE
 from gatemap.mapper.batches import Mapper
@@ -21,10 +22,18 @@ class Probe:
         if kind == "unitary" and self._target.is_continuous:
             if operator.width == 1:
                 return
-            if not self._target.keeps_pairs_whole:
-                # Any gate can then be made if a CNOT can.
-                operator, qubit_count = CX, 2
+            if self._has_cnot and not self._target.keeps_pairs_whole:
+                return
         self._try(kind, operator, min(qubit_count, operator.width + 1))
+
+    @cached_property
+    def _has_cnot(self) -> bool:
+        """With that and every one-qubit gate, any gate can be made."""
+        try:
+            self._map_alone("unitary", CX, 2)
+        except GatemapError:
+            return False
+        return True
 
     def _map_alone(self, kind: str, operator: Operator, qubit_count: int) -> None:
         instruction: Instruction = Prep(0, operator) if kind == "prep" else Gate(operator, tuple(range(operator.width)))

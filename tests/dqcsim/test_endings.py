@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 import pytest
-from builders import platform_json, qasm2
+from builders import line, platform_json, qasm2
 from pipelines import ADDER, NEEDS_DQCSIM, gate, measure, operator
 
 from gatemap.dqcsim.processes import Process
@@ -93,9 +93,16 @@ def test_nothing_outlives_an_interruption(tmp_path, plugins, victim):
         if victim == "ctrl-c":
             os.killpg(host.pid, signal.SIGINT)
         else:
-            min(process for process, line in processes_in(tmp_path).items() if victim in line).kill()
+            min(process for process, words in processes_in(tmp_path).items() if victim in words).kill()
         assert host.wait(60) != 0
         wait_until(lambda: not processes_in(tmp_path))
     finally:
         for process in processes_in(tmp_path):
             process.kill()
+
+
+def test_without_a_two_qubit_gate_a_swap_is_still_only_a_change_of_names(dqcsim, file):
+    mapper = operator(file("p.json", platform_json(2, "rx ry measure", line(2))))
+    steps = [["allocate", 2], gate("x", 1), gate("swap", 1, 2), measure(1, 2)]
+    assert dqcsim("script", *mapper, "qx", steps=steps).replies[0]["results"] == [0, 1]
+    assert "gate 4" in dqcsim("script", *mapper, "qx", steps=[*steps, gate("cx", 1, 2)], status=None).stderr

@@ -108,7 +108,7 @@ def _plugin_words(
     for name, value in reading["inputs"].items():
         circuit += init_command("qasm.param", name, value)
     frontend = [installation.own_plugin("dqcsfeqasm"), *circuit]
-    stages = [("frontend", frontend)]
+    words_of = {"frontend": frontend}
     if "platform" in files:
         frontend += init_command("qasm.sync_interval", str(_INTERVAL_BEFORE_MAPPER))
         mapper = [installation.own_plugin("dqcsopopenql-mapper"), *circuit]
@@ -116,17 +116,17 @@ def _plugin_words(
         mapper += init_command("openql_mapper.gatemap", files.get("gates", ""))
         for option in (("effort", str(effort)), ("placement", "free"), ("seed", str(seed))):
             mapper += init_command("openql_mapper.option", *option)
-        stages.append(("mapper", mapper))
-    stages += [(f"op{number}", [_plugin(name, "operator")]) for number, name in enumerate(plugins.operators, 1)]
-    stages.append(("backend", [_plugin(plugins.backend, "backend")]))
-    words_of = dict(stages)
+        words_of["mapper"] = mapper
+    for number, name in enumerate(plugins.operators, 1):
+        words_of[f"op{number}"] = [_plugin(name, "operator")]
+    words_of["backend"] = [_plugin(plugins.backend, "backend")]
     for text in plugins.init_commands:
         name, _, command = text.partition("=")
         if name not in words_of or not command:
             raise click.UsageError(f"write --init PLUGIN=COMMAND, where PLUGIN is one of {', '.join(words_of)}")
         words_of[name] += ["-i", command]
     # DQCsim's own 5 s are too few for Python on a busy machine.
-    return [word for name, words in stages for word in (*words, "-n", name, "--accept-timeout", "15")]
+    return [word for name, words in words_of.items() for word in (*words, "-n", name, "--accept-timeout", "15")]
 
 
 def _plugin(name: str, role: str) -> str:

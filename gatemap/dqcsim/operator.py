@@ -117,8 +117,7 @@ class MapOperator(Plugin):
         if self.probe and operator and not gate.measures:
             with _located_in_stream(self.queue.received):
                 self.probe.require(gate.kind, operator, len(self.slots.layout))
-        if gate.kind == "prep" or self.just_reset:
-            self.restart_if_all_reset(gate)
+        self.restart_if_all_reset(gate)
         if not gate.measures:
             self.bound_queue()
             return results

@@ -9,14 +9,18 @@ from gatemap.dqcsim.plugin import Player, Plugin, stream_gate
 from gatemap.sim.analysis import qubits_used, split_final
 
 
+def _without_barriers(instructions: Sequence[Instruction]) -> list[Instruction]:
+    return [item for item in instructions if not isinstance(item, Barrier)]
+
+
 def in_sending_order(circuit: Circuit) -> list[Instruction]:
     """Each measurement ends a batch of the operator's, so those that can wait go last."""
-    body, final = split_final([item for item in circuit.instructions if not isinstance(item, Barrier)])
+    body, final = split_final(_without_barriers(circuit.instructions))
     return [*body, *final]
 
 
 def has_only_final_measurements(circuit: Circuit) -> bool:
-    body, final = split_final(in_sending_order(circuit))
+    body, final = split_final(_without_barriers(circuit.instructions))
     return bool(final) and not any(isinstance(item, Measure | Conditional) for item in body)
 
 
@@ -26,7 +30,7 @@ class KnownCircuit:
     def __init__(self, operator: Plugin, references: tuple[int, ...], source: Circuit, mapped: Sequence[Instruction]):
         self._operator = operator
         self._references = references
-        self.mapped = [item for item in mapped if not isinstance(item, Barrier)]
+        self._mapped = _without_barriers(mapped)
         upstream = range(1, source.qubit_count + 1)
         resets = [Prep(qubit) for qubit in range(source.qubit_count)]
         self._actions = [
@@ -34,7 +38,7 @@ class KnownCircuit:
             *(item for item in in_sending_order(source) if not isinstance(item, Conditional | Barrier)),
         ]
         self._expected = [stream_gate(action, upstream) for action in self._actions]
-        self._physical_resets = [Prep(qubit) for qubit in qubits_used(self.mapped)]
+        self._physical_resets = [Prep(qubit) for qubit in qubits_used(self._mapped)]
         # The first shot needs no resets.
         self._position = len(resets)
         self._bits: int | None = None
@@ -60,7 +64,7 @@ class KnownCircuit:
 
     def _send_shot(self) -> int:
         player = Player(self._operator, self._references)
-        for instruction in (*(self._physical_resets if self.shots else ()), *self.mapped):
+        for instruction in (*(self._physical_resets if self.shots else ()), *self._mapped):
             player.play(instruction)
         self.shots += 1
         self._operator.synchronize()

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 from gatemap.diagnostics import GatemapError, printable
 from gatemap.dqcsim.binding import CALLBACKS, Api, DqcsimError
-from gatemap.dqcsim.watchdog import Watchdog
+from gatemap.dqcsim.watchdog import DOWNSTREAM_DIED, Watchdog
 from gatemap.version import __version__
 
 _FRONTEND, _OPERATOR, _BACKEND = range(3)
@@ -59,6 +59,14 @@ def serve(role: int, name: str, plugin_class: str, callbacks: str) -> NoReturn:
     sys.exit(0)
 
 
+def explain(problem: BaseException) -> str:
+    text = str(problem)
+    if isinstance(problem, DqcsimError) and text.startswith("Interprocess communication error"):
+        # A callback talks only to its neighbour downstream, and may find it gone before the watchdog does.
+        return f"{DOWNSTREAM_DIED} ({text})"
+    return text if isinstance(problem, GatemapError | DqcsimError) else f"{type(problem).__name__}: {text}"
+
+
 class _Dispatcher:
     api: Api
 
@@ -89,8 +97,7 @@ class _Dispatcher:
                 self.plugin.state = state
                 return getattr(self.plugin, event)(*arguments) or 0
             except BaseException as problem:
-                known = isinstance(problem, GatemapError | DqcsimError)
-                message = self.watchdog.reason or (str(problem) if known else f"{type(problem).__name__}: {problem}")
+                message = self.watchdog.reason or explain(problem)
                 if self.watchdog.reason:
                     self.give_up()
                 if not event.endswith("_arb") or (

@@ -25,6 +25,7 @@ _FLOODED = (
     "the plugin upstream sends gates without reading the replies, which deadlocks DQCsim;"
     " it must measure or send an arb at least every 200 gates"
 )
+DOWNSTREAM_DIED = "a plugin downstream has died"
 _DEADLOCKED = "two plugins downstream have deadlocked, as one sends too many gates for each; lower sync_interval"
 
 
@@ -89,7 +90,7 @@ class Watchdog:
             if (channels := self._channels) is None:
                 continue
             if channels.has_lost_host_or_downstream or not all(other.is_alive for other in self._downstream):
-                self.reason = self.reason or "a plugin downstream has died"
+                self.reason = self.reason or DOWNSTREAM_DIED
             suspicion = self._suspicion(channels)
             if suspicion != standing:
                 standing, standing_since = suspicion, time.monotonic()

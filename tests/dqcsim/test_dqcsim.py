@@ -16,7 +16,8 @@ from pipelines import ADDER, NEEDS_DQCSIM, gate, measure, operator
 
 import gatemap
 from gatemap.dqcsim import installation
-from gatemap.dqcsim.binding import Api
+from gatemap.dqcsim.binding import Api, DqcsimError
+from gatemap.dqcsim.launch import explain
 from gatemap.gates.matrices import equal
 from gatemap.gates.operator import standard
 from gatemap.gates.table import FILE_TYPES
@@ -184,6 +185,12 @@ def test_the_originals_environment_variables_and_their_precedence(dqcsim, file):
 )
 def test_a_failure_ends_the_run_with_a_message(dqcsim, words, variables, message):
     assert message in dqcsim(ADDER, *words, "recorder", status=None, **variables).stderr
+
+
+def test_a_send_that_finds_its_neighbour_gone_says_so():
+    gone = DqcsimError("Interprocess communication error: io error: Broken pipe (os error 32)")
+    assert explain(gone).startswith("a plugin downstream has died")
+    assert explain(DqcsimError("this backend refuses")) == "this backend refuses"
 
 
 def test_a_gate_that_the_platform_lacks_ends_the_run(dqcsim, file):

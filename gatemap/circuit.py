@@ -144,8 +144,16 @@ class Prep(NamedTuple):
 
 
 class Barrier(NamedTuple):
+    """No instruction crosses it. With a time it is a delay: once all its qubits are free, they idle for that long."""
+
     qubits: tuple[int, ...]
     line: int = 0
+    nanoseconds: float = 0.0
+    cycles: int = 0
+
+    @property
+    def is_delay(self) -> bool:
+        return bool(self.nanoseconds or self.cycles)
 
 
 Action = Gate | Measure | Prep
@@ -194,7 +202,7 @@ def on_qubits(instruction: Instruction, qubits: tuple[int, ...]) -> Instruction:
     if isinstance(instruction, Gate):
         return Gate(instruction.operator, qubits, instruction.line)
     if isinstance(instruction, Barrier):
-        return Barrier(qubits, instruction.line)
+        return instruction._replace(qubits=qubits)
     if isinstance(instruction, Conditional):
         moved = on_qubits(instruction.action, qubits)
         assert isinstance(moved, Action)

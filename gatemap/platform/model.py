@@ -109,6 +109,8 @@ class Platform:
     back_end: BackEnd = OPENQL
     # On the CC: for each type of signal, the qubits that some instrument sends it to.
     driven: dict[str, set[int]] = field(default_factory=dict)
+    # In nanoseconds. Every instruction takes whole cycles.
+    cycle_time: float = 1.0
 
     @property
     def qubit_count(self) -> int:

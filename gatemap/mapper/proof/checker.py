@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from gatemap.circuit import Barrier, Conditional, Gate, Instruction, Measure, action_of, on_qubits, pick
+from gatemap.circuit import Barrier, Conditional, Gate, Instruction, action_of, on_qubits, pick
 from gatemap.gatefile.entry import Entry
 from gatemap.gates.matrices import EXACT, equivalent
 from gatemap.gates.naming import is_move, is_teleport
@@ -11,6 +11,7 @@ from gatemap.gates.operator import SWAP, Operator, Step
 from gatemap.mapper.evidence import Evidence, Expansion, Merging, Relabelling, Routing, Substitution
 from gatemap.mapper.proof.algebra import Algebra, Refuted
 from gatemap.mapper.proof.merges import replay_merges
+from gatemap.mapper.proof.order import reordering_miss
 from gatemap.platform.availability import obstacle, operand_obstacle
 from gatemap.platform.judge import Judge
 from gatemap.platform.model import Platform
@@ -130,36 +131,9 @@ class Checker:
             exchanges.add(use)
             moved = [(there, wire_at.pop(here)) for here, there in ((a, b), (b, a)) if here in wire_at]
             wire_at.update(moved)
-        self._require_commuting_order(current, order)
+        self._error += reordering_miss(current, order, self.algebra)
         place = {wire: physical for physical, wire in wire_at.items()}
         return [instruction for _, instruction in step.placed], [place[wire] for wire in layout]
-
-    def _require_commuting_order(self, current: list[Instruction], order: list[int]) -> None:
-        """On each qubit and bit, only neighbours that share an axis, or that only read, may change places."""
-        if sorted(order) != list(range(len(current))):
-            raise Refuted("routing lost or repeated an instruction")
-        latest: dict[int, tuple[int, int]] = {}
-        groups = []
-        for instruction in current:
-            uses = {}
-            for qubit in instruction.qubits:
-                uses[qubit], miss = self.algebra.axis(instruction, qubit)
-                self._error += miss
-            if isinstance(instruction, Conditional):
-                uses |= {~bit: 1 for bit in instruction.condition.bits}
-            if isinstance(action := action_of(instruction), Measure):
-                uses[~action.bit] = 0
-            for wire, axis in uses.items():
-                group, shared = latest.get(wire, (0, 0))
-                uses[wire] = group if axis and axis == shared else group + 1
-                latest[wire] = (uses[wire], axis)
-            groups.append(uses)
-        reached: dict[int, int] = {}
-        for index in order:
-            for wire, group in groups[index].items():
-                if group < reached.get(wire, 0):
-                    raise Refuted(f"the instruction on line {current[index].line} was moved too far")
-                reached[wire] = group
 
     def _require_native(self, mapped: Sequence[Instruction]) -> None:
         faithful: set[tuple[Operator, type]] = set()

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from gatemap.api.mapping import map_circuit
     from gatemap.api.running import RunResult, run
     from gatemap.api.verifying import verify
+    from gatemap.calibration.load import load_calibration
+    from gatemap.calibration.model import Calibration
     from gatemap.check.linter import assert_valid, check_files
     from gatemap.circuit import Circuit
     from gatemap.diagnostics import Diagnostic, GatemapError
@@ -30,6 +32,8 @@ _HOMES = {
     "api.circuits": "load_circuit parse_circuit write_circuit",
     "api.running": "RunResult run",
     "api.verifying": "verify",
+    "calibration.load": "load_calibration",
+    "calibration.model": "Calibration",
     "check.linter": "assert_valid check_files",
     "circuit": "Circuit",
     "diagnostics": "Diagnostic GatemapError",
@@ -46,10 +50,10 @@ _HOMES = {
 }
 
 __all__ = [
-    "ASTType", "Circuit", "Diagnostic", "GateFile", "GatemapError", "MappedCircuit", "MatrixGate", "NamedGate",
-    "Platform", "RunResult", "__version__", "assert_valid", "check_files", "derive_gates", "load_circuit",
-    "load_gates", "load_platform", "map_circuit", "parse_circuit", "parse_gates", "render", "run", "syntax_tree",
-    "verify", "write_circuit",
+    "ASTType", "Calibration", "Circuit", "Diagnostic", "GateFile", "GatemapError", "MappedCircuit", "MatrixGate",
+    "NamedGate", "Platform", "RunResult", "__version__", "assert_valid", "check_files", "derive_gates",
+    "load_calibration", "load_circuit", "load_gates", "load_platform", "map_circuit", "parse_circuit",
+    "parse_gates", "render", "run", "syntax_tree", "verify", "write_circuit",
 ]  # fmt: skip
 
 

@@ -20,4 +20,10 @@ LINT_CODES = {
     "odd-instruction": "An instruction's key has operands that are not qubits.",
     "repeated-key": "A platform defines the same key twice, and the last one counts.",
     "trailing-text": "A platform has text after its closing brace.",
+    "resource": "A platform's resources name a qubit, edge or type that does not exist, or cannot be read.",
+    "time-unit": "A calibration's T1 or T2 looks like seconds or microseconds, not nanoseconds.",
+    "t2-capped": "A qubit's T2 is more than twice its T1, and is capped.",
+    "inverted-readout": "A qubit's readout is wrong more often than right.",
+    "calibration-misfit": "A calibration names a qubit, edge or gate that the platform lacks or does not run.",
+    "uncalibrated-gate": "A calibration gives errors for some of the platform's gates, but not for these.",
 }

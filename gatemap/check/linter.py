@@ -4,6 +4,7 @@ import os
 from collections.abc import Collection, Iterable, Iterator
 
 from gatemap import limits
+from gatemap.calibration.recognition import is_calibration
 from gatemap.check.codes import LINT_CODES
 from gatemap.check.gate_rules import GATE_RULES
 from gatemap.diagnostics import Diagnostic, GatemapError, did_you_mean, error, quote
@@ -15,7 +16,7 @@ from gatemap.source import PathLike, Source, read_source
 
 
 def check_files(*paths: PathLike, platform: PathLike | None = None, ignore: Collection[str] = ()) -> list[Diagnostic]:
-    """Everything there is to say about these gate files or platforms. Faults in them do not raise."""
+    """Everything there is to say about these gate files, platforms or calibrations. Faults do not raise."""
     for code in ignore:
         if code not in LINT_CODES:
             hint = did_you_mean(code, LINT_CODES, "the codes are " + ", ".join(LINT_CODES))
@@ -29,7 +30,8 @@ def check_files(*paths: PathLike, platform: PathLike | None = None, ignore: Coll
     for path in paths:
         try:
             document = parse_json(_source(path))
-            found += _in_order(_check_document(document, against), document.source.name)
+            check = _check_calibration if is_calibration(document) else _check_document
+            found += _in_order(check(document, against), document.source.name)
         except GatemapError as problem:
             found += problem.diagnostics
     return [d for d in dict.fromkeys(found) if d.severity == "error" or d.code not in ignore]
@@ -53,6 +55,21 @@ def _source(path: PathLike) -> Source:
 
 def _in_order(diagnostics: Iterable[Diagnostic], first_file: str) -> list[Diagnostic]:
     return sorted(diagnostics, key=lambda d: (d.file != first_file, d.line, d.column))
+
+
+def _check_calibration(document: Document, against: Document | None) -> Iterator[Diagnostic]:
+    from gatemap.calibration.fit import misfits
+    from gatemap.calibration.load import read_calibration
+    from gatemap.platform.load import platform_from
+
+    calibration = read_calibration(document)
+    yield from calibration.diagnostics
+    if against is None:
+        return
+    try:
+        yield from misfits(calibration, platform_from(against))
+    except GatemapError as problem:
+        yield from problem.diagnostics
 
 
 def _check_document(document: Document, against: Document | None) -> Iterator[Diagnostic]:

@@ -34,7 +34,7 @@ def _codes(_context: click.Context, _option: click.Parameter, values: tuple[str,
 def command(
     files: tuple[str, ...], platform: str | None, strict: bool, style: str, ignore: list[str], quiet: bool
 ) -> None:
-    """Check gate files and platforms.
+    """Check gate files, platforms and calibrations.
 
     \b
     Example:

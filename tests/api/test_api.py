@@ -18,6 +18,7 @@ SIGNATURES = {
     "assert_valid": "(*paths, platform=None, ignore=())",
     "check_files": "(*paths, platform=None, ignore=())",
     "derive_gates": "(platform)",
+    "load_calibration": "(path)",
     "load_circuit": (
         "(path, *, format=None, gates=None, platform=None, include_dirs=(), inputs=None, for_drawing=False, "
         "ion_angles=None, progress=None)"
@@ -44,6 +45,7 @@ SIGNATURES = {
 }
 MEMBERS = {
     "ASTType": "UNKNOWN QREG CREG MEASURE BARRIER GATE OP CTL CTL_2 COMMENT BLANK DECLARATION_QASM_2_0 INCLUDE",
+    "Calibration": "qubit gate_error description diagnostics",
     "Circuit": "qubit_count bit_count qubit_registers bit_registers instructions diagnostics global_phase",
     "Diagnostic": "severity code message hint file line column gate",
     "GateFile": "construct detect to_json keys",

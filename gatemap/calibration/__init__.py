@@ -1,0 +1,1 @@
+"""Calibration files, and the noise that they describe."""

@@ -1,0 +1,141 @@
+"""Holding a calibration against a platform, so that a slip never passes for a perfect gate."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from gatemap.calibration.load import impossible_error
+from gatemap.calibration.model import Calibration, GateKey, and_others
+from gatemap.diagnostics import Diagnostic, did_you_mean, plural, quote, shorten
+from gatemap.gates.naming import meaning_of
+from gatemap.gates.suggestions import suggest_gate
+from gatemap.platform.model import Platform
+
+# A suggestion is slow to find, and a file with more unknown names than this is for another platform.
+_MOST_NAMES = 50
+
+
+class _Misfit(NamedTuple):
+    # Misfits of one kind, on one gate, are reported together.
+    kind: str
+    message: str
+    hint: str
+
+
+def misfits(calibration: Calibration, platform: Platform) -> list[Diagnostic]:
+    """What the calibration says in vain or cannot be true on this platform, and the gates that it leaves out."""
+    found = [
+        *_missing_qubits(calibration, platform),
+        *_unknown_names(calibration, platform),
+        *_unfit_keys(calibration, platform),
+        *_uncalibrated(calibration, platform),
+    ]
+    return sorted(found, key=lambda d: (d.line, d.column))
+
+
+def _no_such_qubit(qubit: int, platform: Platform) -> _Misfit:
+    hint = f"the qubits are 0 to {platform.qubit_count - 1}; is this the calibration of another chip?"
+    return _Misfit("qubit", f"the platform has no qubit {qubit}", hint)
+
+
+def _missing_qubits(calibration: Calibration, platform: Platform) -> Iterator[Diagnostic]:
+    if missing := [qubit for qubit in calibration.qubits if qubit >= platform.qubit_count]:
+        _, message, hint = _no_such_qubit(missing[0], platform)
+        message += and_others(len(missing))
+        yield calibration.diagnostic("warning", calibration.spans[missing[0]], "calibration-misfit", message, hint)
+
+
+def _unknown_names(calibration: Calibration, platform: Platform) -> Iterator[Diagnostic]:
+    first_keys: dict[str, GateKey] = {}
+    for key in calibration.gates:
+        if key.name not in platform.names:
+            first_keys.setdefault(key.name, key)
+    for count, (name, key) in enumerate(list(first_keys.items())[:_MOST_NAMES], 1):
+        message = f"the platform has no gate {quote(name)}, so this error is never applied"
+        if count == _MOST_NAMES:
+            message += and_others(len(first_keys) - count + 1)
+        hint = _name_hint(name, platform)
+        yield calibration.diagnostic("warning", calibration.spans[key], "calibration-misfit", message, hint, name)
+
+
+def _name_hint(name: str, platform: Platform) -> str:
+    if name in platform.by_cqasm_name:
+        return f"did you mean {quote(platform.by_cqasm_name[name])}?"
+    listing = "its gates are " + shorten(", ".join(platform.names), 200)
+    # A name that means some other gate is no slip of the finger.
+    otherwise = listing if meaning_of(name[:60]) else did_you_mean(name, platform.names, listing)
+    return suggest_gate(name, platform.names, otherwise)
+
+
+def _unfit_keys(calibration: Calibration, platform: Platform) -> Iterator[Diagnostic]:
+    calibrated = {key.name for key in calibration.gates}
+    widths = {name: _widths(name, platform) for name in calibrated if name in platform.names}
+    groups: dict[tuple[str, str], list[tuple[GateKey, _Misfit]]] = {}
+    for key, error in calibration.gates.items():
+        if key.name not in widths:
+            continue
+        misfit = _operand_misfit(key, widths[key.name], platform) or _rule_misfit(key, calibrated, platform)
+        if widths[key.name] and (complaint := impossible_error(error, max(widths[key.name]))):
+            yield calibration.diagnostic("error", calibration.spans[key], "unphysical", *complaint, key.name)
+        elif misfit:
+            groups.setdefault((key.name, misfit.kind), []).append((key, misfit))
+    for group in groups.values():
+        key, (_, message, hint) = group[0]
+        message += and_others(len(group))
+        yield calibration.diagnostic("warning", calibration.spans[key], "calibration-misfit", message, hint, key.name)
+
+
+def _widths(name: str, platform: Platform) -> set[int]:
+    """The numbers of qubits that the gate can take. Empty if nothing says."""
+    widths = {len(rule.operands) for rule in platform.rules_by_name.get(name, ())}
+    meaning = meaning_of(name[:60])
+    for instruction in platform.variants(name):
+        if instruction.qubits:
+            widths.add(len(instruction.qubits))
+        elif instruction.prototype:
+            widths.add(instruction.prototype.qubits)
+        elif meaning and not meaning.parks:
+            widths.add(meaning.width)
+        else:
+            return set()
+    return widths - {0}
+
+
+def _operand_misfit(key: GateKey, widths: set[int], platform: Platform) -> _Misfit | None:
+    name, qubits = key
+    if not qubits:
+        return None
+    if max(qubits) >= platform.qubit_count:
+        return _no_such_qubit(max(qubits), platform)
+    if widths and len(qubits) not in widths:
+        message = f"{quote(name)} takes {plural(min(widths), 'qubit')}, not {len(qubits)}"
+        return _Misfit("count", message, "name as many, or none")
+    if len(qubits) == 2 and not platform.topology.adjacent(*qubits):
+        neighbours = shorten(", ".join(map(str, platform.topology.neighbours(qubits[0]))))
+        hint = f"qubit {qubits[0]} is joined to {neighbours or 'no other'}"
+        return _Misfit("edge", f"there is no edge between qubits {qubits[0]} and {qubits[1]}", hint)
+    orders = (qubits, qubits[::-1]) if len(qubits) == 2 else (qubits,)
+    if not any(platform.overloads(name, order) or platform.rule_on(name, order) for order in orders):
+        return _Misfit("place", f"the platform has no {quote(str(key))}", "correct the qubits, or remove the key")
+    return None
+
+
+def _rule_misfit(key: GateKey, calibrated: set[str], platform: Platform) -> _Misfit | None:
+    """The mapper may write a rule's steps in place of the rule, and then the rule's own number counts for nothing."""
+    for rule in platform.rules_by_name.get(key.name, ()):
+        steps = [step for step in rule.steps or () if len(step.operands) == len(rule.operands)]
+        gates = [step.name for step in steps if meaning_of(step.name[:60])]
+        if rule.overrides and gates and calibrated.isdisjoint(gates):
+            message = f"the platform makes {quote(key.name)} from {quote(gates[0])}, which has no error here"
+            return _Misfit("rule", message, f"a mapped circuit may use {quote(gates[0])} itself, so give that one")
+    return None
+
+
+def _uncalibrated(calibration: Calibration, platform: Platform) -> Iterator[Diagnostic]:
+    covered = {key.name for key in calibration.gates} | {rule.name for rule in platform.rules if rule.overrides}
+    meanings = {name: meaning_of(name[:60]) for name in platform.instructions_by_name if name not in covered}
+    left_out = [name for name, meaning in meanings.items() if meaning and meaning.kind == "unitary"]
+    if left_out and calibration.gates:
+        message = f"no error is given for {shorten(', '.join(left_out), 200)}"
+        hint = "such a gate suffers only relaxation; write 0 to say that this is meant"
+        first = calibration.spans[next(iter(calibration.gates))]
+        yield calibration.diagnostic("note", first, "uncalibrated-gate", message, hint)

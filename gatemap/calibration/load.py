@@ -1,0 +1,270 @@
+"""Reading a calibration file, with every error reported in one run."""
+
+import json
+import math
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from gatemap import limits
+from gatemap.calibration.model import BROKEN, Calibration, GateKey, QubitCalibration, and_others, worst_infidelity
+from gatemap.calibration.recognition import QUBIT_KEYS, is_calibration
+from gatemap.diagnostics import Severity, did_you_mean, nearest, plural, quote, raise_errors, shorten
+from gatemap.gatefile.load import is_platform
+from gatemap.gates.naming import meaning_of
+from gatemap.jsontext import Document, JsonArray, JsonObject, Span, parse_json
+from gatemap.platform.rule_text import read_operands, split_key
+from gatemap.source import PathLike, Source, read_source
+
+VERSION = 1
+KEYS = ("$schema", "version", "description", "qubits", "gates")
+_EXAMPLE = '{"qubits": {"*": {"t1": 30000}}, "gates": {"cz": 0.01}}'
+_QUBIT_NUMBER = re.compile(r"0|[1-9][0-9]{0,8}")
+# No usable qubit decays within a microsecond, so a smaller number is likely in another unit.
+_SHORTEST_LIKELY_TIME = 1000
+_MOST_ERRORS = 100
+
+
+def load_calibration(path: PathLike) -> Calibration:
+    """Read a calibration file. A `GatemapError` lists everything that is wrong with it."""
+    return _checked(read_source(path, limits.JSON_BYTES))
+
+
+def parse_calibration(text: str, name: str = "<string>") -> Calibration:
+    """Like `load_calibration`, from text."""
+    return _checked(Source(text, name))
+
+
+def _checked(source: Source) -> Calibration:
+    calibration = read_calibration(parse_json(source))
+    raise_errors(calibration.diagnostics)
+    return calibration
+
+
+def read_calibration(document: Document) -> Calibration:
+    """The sound parts of a document, with diagnostics for the others."""
+    return _Reader(document).read()
+
+
+class _Stated(NamedTuple):
+    value: Any
+    span: Span
+
+
+class _Reader:
+    def __init__(self, document: Document) -> None:
+        self.document = document
+        self.calibration = Calibration(document.source)
+        # A warning that can hold for every qubit is given once: its code and hint, then each place and message.
+        self.doubts: dict[tuple[str, str], list[tuple[Span, str]]] = {}
+
+    def report(self, severity: Severity, span: Span, code: str, message: str, hint: str, gate: str = "") -> None:
+        found = self.calibration.diagnostics
+        found.append(self.calibration.diagnostic(severity, span, code, message, hint, gate or None))
+
+    def wrong(self, span: Span, code: str, message: str, hint: str, gate: str = "") -> None:
+        self.report("error", span, code, message, hint, gate)
+        if len(self.calibration.diagnostics) == _MOST_ERRORS:
+            self.report("error", span, "limit", "there are too many errors to read on", "mend these first")
+            raise_errors(self.calibration.diagnostics)
+
+    def doubt(self, span: Span, code: str, message: str, hint: str) -> None:
+        self.doubts.setdefault((code, hint), []).append((span, message))
+
+    def read(self) -> Calibration:
+        root = self.root()
+        for key, value, span in self.members(root, KEYS):
+            if key == "version":
+                self.version(value, span)
+            elif key in ("$schema", "description"):
+                if not isinstance(value, str):
+                    self.wrong(span, "value-type", f'"{key}" must be a string', "put it in double quotes")
+                elif key == "description":
+                    self.calibration.description = value
+            elif not isinstance(value, JsonObject):
+                self.wrong(span, "value-type", f'"{key}" must be an object, not {_shown(value)}', f"write {_EXAMPLE}")
+            elif key == "qubits":
+                self.qubits(value)
+            else:
+                self.gates(value)
+        if self.document.trailing_text is not None:
+            self.wrong((self.document.trailing_text, 1), "json-syntax", "text after the closing brace", "remove it")
+        for what, offset in self.document.extensions.items():
+            message = f"strict JSON readers refuse {what}"
+            self.report("note", (offset, 1), "json-extension", message, "gatemap reads them")
+        for (code, hint), cases in self.doubts.items():
+            span, message = cases[0]
+            self.report("warning", span, code, message + and_others(len(cases)), hint)
+        self.calibration.diagnostics.sort(key=lambda d: (d.line, d.column))
+        return self.calibration
+
+    def root(self) -> JsonObject:
+        document, root = self.document, self.document.root
+        start = document.span[0]
+        if not isinstance(root, JsonObject):
+            raise document.source.error(start, "value-type", "a calibration is a JSON object", f"write {_EXAMPLE}")
+        if is_platform(document):
+            message = "this is a platform file, not a calibration"
+            raise document.source.error(start, "wrong-file", message, "pass it as --platform")
+        entries = [value for key, value in root.items() if not nearest(key, KEYS + QUBIT_KEYS, 0.75)]
+        is_gate = [isinstance(value, str) or (isinstance(value, dict) and "type" in value) for value in entries]
+        if entries and all(is_gate) and not is_calibration(document):
+            message = "this looks like a gate file, not a calibration"
+            raise document.source.error(start, "wrong-file", message, "pass it as --gates")
+        return root
+
+    def members(self, members: JsonObject, known: Sequence[str] = ()) -> Iterator[tuple[str, Any, Span]]:
+        """Each key with its value and the value's span. A key that is ignored would be noise left out, so none is."""
+        for key, first, second in members.repeats:
+            self.repeated(key, first, second)
+        for key, value in members.items():
+            if key in known or not known:
+                yield key, value, members.spans[key]
+                continue
+            hint = did_you_mean(key, known, "the keys here are " + ", ".join(known))
+            if key.lower() in QUBIT_KEYS and known == KEYS:
+                hint = f'for every qubit, write "qubits": {{"*": {{"{key.lower()}": ...}}}}'
+            self.wrong(members.key_spans[key], "misspelt-key", f"{quote(key)} is not a key here", hint)
+
+    def repeated(self, key: str, first: Span, second: Span) -> None:
+        message = f"{quote(key)} is already given on line {self.document.source.line_of(first[0])}"
+        self.wrong(second, "duplicate-key", message, "keep one")
+
+    def version(self, value: Any, span: Span) -> None:
+        if type(value) not in (int, float) or value != VERSION:
+            message = f"this gatemap reads calibrations of version {VERSION}, not {_shown(value)}"
+            self.wrong(span, "version", message, f'upgrade gatemap, or write "version": {VERSION}')
+
+    def number(self, value: Any, span: Span, what: str, gate: str = "") -> float | None:
+        if type(value) in (int, float) and math.isfinite(value):
+            return float(value)
+        hint = (
+            "write a plain number, without quotes or a unit" if isinstance(value, str) else "give one, or leave it out"
+        )
+        self.wrong(span, "value-type", f"{what} must be a finite number, not {_shown(value)}", hint, gate)
+        return None
+
+    def chance(self, value: Any, span: Span, what: str, gate: str = "") -> float | None:
+        number = self.number(value, span, what, gate)
+        if number is None or 0 <= number <= 1:
+            return number
+        hint = f"if that is a percentage, write {number / 100:g}" if 1 < number <= 100 else "correct it"
+        self.wrong(span, "unphysical", f"{what} must be from 0 to 1, not {number:g}", hint, gate)
+        return None
+
+    def time(self, key: str, value: Any, span: Span) -> float | None:
+        time = self.number(value, span, f'"{key}"')
+        if time is not None and time <= 0:
+            hint = "give it in nanoseconds, or leave it out for no decay"
+            self.wrong(span, "unphysical", f'"{key}" must be above 0, not {time:g}', hint)
+            return None
+        if time is not None and time < _SHORTEST_LIKELY_TIME:
+            unit, factor = ("seconds", "1e9") if time < 1 else ("microseconds", "1000")
+            message = f'"{key}" is read as {time:g} nanoseconds, but looks like {unit}'
+            self.doubt(span, "time-unit", message, f"if it is in {unit}, multiply it by {factor}")
+        return time
+
+    def readout(self, value: Any, span: Span) -> tuple[float, float] | None:
+        if not isinstance(value, JsonArray) or len(value) != 2:
+            message = f'"readout" must be a pair [P(1 given 0), P(0 given 1)], not {_shown(value)}'
+            hint = "write it like [0.01, 0.03]"
+            if type(value) is float and 0 <= value <= 1:
+                hint = f"if both are the same, write [{value}, {value}]"
+            self.wrong(span, "value-type", message, hint)
+            return None
+        up, down = (self.chance(item, at, "a readout error") for item, at in zip(value, value.spans, strict=True))
+        if up is None or down is None:
+            return None
+        if up + down > 1:
+            hint = "give the chances of a wrong reading, not of a right one"
+            self.doubt(span, "inverted-readout", "this readout is wrong more often than right", hint)
+        return up, down
+
+    def qubits(self, members: JsonObject) -> None:
+        stated: dict[str, dict[str, _Stated]] = {}
+        for key, value, span in self.members(members):
+            if key != "*" and not _QUBIT_NUMBER.fullmatch(key):
+                self.wrong(members.key_spans[key], "qubit-key", f"{quote(key)} names no qubit", _qubit_hint(key))
+            elif not isinstance(value, JsonObject):
+                hint = 'write {"t1": 30000, "t2": 20000, "readout": [0.01, 0.03]}'
+                self.wrong(span, "value-type", f"a qubit is an object, not {_shown(value)}", hint)
+            else:
+                stated[key] = self.qubit(value)
+        shared = stated.pop("*", {})
+        self.calibration.any_qubit = self.combined('"*"', shared)
+        for key, own in stated.items():
+            self.calibration.qubits[int(key)] = self.combined(f"qubit {key}", shared | own)
+            self.calibration.spans[int(key)] = members.key_spans[key]
+
+    def qubit(self, members: JsonObject) -> dict[str, _Stated]:
+        stated = {}
+        for key, value, span in self.members(members, QUBIT_KEYS):
+            read = self.readout(value, span) if key == "readout" else self.time(key, value, span)
+            if read is not None:
+                stated[key] = _Stated(read, span)
+        return stated
+
+    def combined(self, subject: str, stated: dict[str, _Stated]) -> QubitCalibration:
+        qubit = QubitCalibration(**{key: item.value for key, item in stated.items()})
+        if "t2" in stated and qubit.t2 > 2 * qubit.t1:
+            message = f"{subject} has a T2 of {qubit.t2:g} ns, which is capped at twice its T1, {2 * qubit.t1:g} ns"
+            hint = "no qubit can do better, though times that were measured apart can say so"
+            self.doubt(max(stated["t1"].span, stated["t2"].span), "t2-capped", message, hint)
+        return qubit._replace(t2=min(qubit.t2, 2 * qubit.t1))
+
+    def gates(self, members: JsonObject) -> None:
+        spans = self.calibration.spans
+        for text, value, span in self.members(members):
+            key = self.gate_key(text, members.key_spans[text])
+            if key is None:
+                continue
+            if key in spans:
+                self.repeated(str(key), spans[key], members.key_spans[text])
+            spans[key] = members.key_spans[text]
+            error = self.chance(value, span, f"the error of {quote(text)}", key.name)
+            if error is None:
+                continue
+            meaning = meaning_of(key.name[:60])
+            width = len(key.qubits) or (meaning.width if meaning else 0)
+            if width and (complaint := impossible_error(error, width)):
+                self.wrong(span, "unphysical", *complaint, key.name)
+            else:
+                self.calibration.gates[key] = error
+
+    def gate_key(self, text: str, span: Span) -> GateKey | None:
+        name, words = split_key(text)
+        operands = read_operands(words)
+        if name in ("", "*"):
+            message, hint = f"{quote(text)} names no gate", 'give each gate a key, like "cz" or "cz q0,q2"'
+        elif operands is None or not all(operand.fixed for operand in operands):
+            message = f"the operands of {quote(text)} are not qubits like q0"
+            hint = f"write {quote(name)} for any qubits, or name them"
+            numbers = re.findall(r"[0-9]{1,9}", " ".join(words))
+            if numbers and "%" not in text:
+                hint = f"did you mean {quote(str(GateKey(name, tuple(map(int, numbers)))))}?"
+        elif len(set(operands)) < len(operands):
+            message, hint = f"{quote(text)} names a qubit twice", "correct one of them"
+        else:
+            return GateKey(name, tuple(operand.number for operand in operands))
+        self.wrong(span, "gate-key", message, hint, name)
+        return None
+
+
+def impossible_error(error: float, width: int) -> tuple[str, str] | None:
+    """The message and hint, if no gate on this many qubits can have this error."""
+    if not worst_infidelity(width) < error < BROKEN:
+        return None
+    message = f"a gate on {plural(width, 'qubit')} has an error of at most {worst_infidelity(width):.3g}, not {error:g}"
+    return message, f"if that is its fidelity, write {1 - error:.6g}; if it is broken, write 1"
+
+
+def _qubit_hint(key: str) -> str:
+    if key.lower() in QUBIT_KEYS:
+        return f'for every qubit, write "*": {{"{key.lower()}": ...}}'
+    if number := re.fullmatch(r"\s*[qQ]?\[?([0-9]{1,9})\]?\s*", key):
+        return f'did you mean "{int(number[1])}"?'
+    return 'write one number, like "3", or "*" for every qubit'
+
+
+def _shown(value: Any) -> str:
+    return shorten(json.dumps(value), 40)

@@ -1,0 +1,71 @@
+"""A calibration as plain data."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from gatemap.diagnostics import Diagnostic, Severity
+from gatemap.jsontext import Span
+from gatemap.source import Source
+
+BROKEN = 1.0
+
+
+class QubitCalibration(NamedTuple):
+    """Times are in nanoseconds, and T2 is at most twice T1."""
+
+    t1: float = math.inf
+    t2: float = math.inf
+    # The chances of reading 1 for a 0, and 0 for a 1.
+    readout: tuple[float, float] = (0.0, 0.0)
+
+
+class GateKey(NamedTuple):
+    name: str
+    # Empty for a key that covers the gate on any qubits.
+    qubits: tuple[int, ...] = ()
+
+    def __str__(self) -> str:
+        return f"{self.name} {','.join(f'q{qubit}' for qubit in self.qubits)}".strip()
+
+
+@dataclass(eq=False)
+class Calibration:
+    source: Source
+    description: str = ""
+    # What holds for a qubit with no key of its own. Those in `qubits` already include it.
+    any_qubit: QubitCalibration = field(default_factory=QubitCalibration)
+    qubits: dict[int, QubitCalibration] = field(default_factory=dict)
+    gates: dict[GateKey, float] = field(default_factory=dict)
+    # Where the key of each qubit and gate stands.
+    spans: dict[int | GateKey, Span] = field(default_factory=dict)
+    # Findings from loading it.
+    diagnostics: list[Diagnostic] = field(default_factory=list)
+
+    def qubit(self, qubit: int) -> QubitCalibration:
+        return self.qubits.get(qubit, self.any_qubit)
+
+    def gate_error(self, name: str, qubits: Sequence[int]) -> float | None:
+        """The average infidelity under the most specific key that covers the gate. 1 means broken."""
+        name, operands = name.strip().lower(), tuple(qubits)
+        turned = operands[::-1] if len(operands) == 2 else operands
+        for covered in (operands, turned, ()):
+            if (stated := self.gates.get(GateKey(name, covered))) is not None:
+                return stated
+        return None
+
+    def diagnostic(
+        self, severity: Severity, span: Span, code: str, message: str, hint: str = "", gate: str | None = None
+    ) -> Diagnostic:
+        return self.source.diagnostic(severity, span[0], code, message, hint, span[1], gate)
+
+
+def worst_infidelity(width: int) -> float:
+    """No channel on this many qubits has a higher average infidelity."""
+    return 1 / (1 + 0.5**width)
+
+
+def and_others(count: int) -> str:
+    """The end of a message that stands for `count` findings of one kind."""
+    return f" (and {count - 1:,} more like it)" if count > 1 else ""

@@ -1,7 +1,16 @@
 """When the instructions of a circuit run."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
+
+# The code of a reader's note that it has left out something that would take time.
+DROPPED_TIME = "dropped-time"
+
+
+def whole_cycles(nanoseconds: float, cycle_time: float) -> int:
+    """Rounded up, but not for floating-point error alone."""
+    return math.ceil(nanoseconds / cycle_time * (1 - 1e-14))
 
 
 class Timing(NamedTuple):

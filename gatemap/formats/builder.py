@@ -29,6 +29,7 @@ from gatemap.formats.binding import Bound
 from gatemap.gates.operator import standard
 from gatemap.source import Source
 from gatemap.syntax.values import Wires
+from gatemap.timing import DROPPED_TIME, whole_cycles
 
 # Before a circuit is expanded past this many instructions, its whole file is counted.
 WORTH_COUNTING = 10_000
@@ -36,6 +37,7 @@ WORTH_COUNTING = 10_000
 _DECLARATIONS = 1000
 # How far back to look for a measurement that can be repeated.
 _REACH = 200
+_LONGEST_DELAY = 1e12
 
 
 @contextmanager
@@ -130,6 +132,22 @@ class Builder:
 
     def drop(self, line: int, what: str) -> None:
         self.remark("note", line, "dropped", f"{what} is dropped, since it does not change the state")
+
+    def drop_time(self, line: int, what: str) -> None:
+        """A mapping to which time matters turns this note into a warning."""
+        self.remark("note", line, DROPPED_TIME, f"{what} is dropped, and takes no time")
+
+    def add_barrier(self, qubits: tuple[int, ...], line: int) -> None:
+        if qubits:
+            self.instructions.append(Barrier(qubits, line))
+
+    def add_delay(self, qubits: tuple[int, ...], line: int, nanoseconds: float, cycles: float) -> None:
+        if not (0 <= nanoseconds <= _LONGEST_DELAY and 0 <= cycles <= _LONGEST_DELAY):
+            raise error(
+                "operands", f"a delay is from 0 to {_LONGEST_DELAY:g} nanoseconds or cycles", "correct its length"
+            )
+        if qubits:
+            self.instructions.append(Barrier(qubits, line, nanoseconds, whole_cycles(cycles, 1.0)))
 
     def add_bound(self, bound: Bound, line: int, bit: int | None = None) -> None:
         """Add what a name resolved to. A measurement goes to `bit`."""

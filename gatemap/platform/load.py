@@ -9,6 +9,7 @@ from gatemap.jsontext import Document, JsonArray, JsonObject, Span, parse_json
 from gatemap.platform.back_ends import back_end_of
 from gatemap.platform.instruments import driven_qubits, signals_of
 from gatemap.platform.model import Operand, Platform, PlatformInstruction, Prototype, Rule, RuleStep
+from gatemap.platform.resource_section import ResourceReader
 from gatemap.platform.rule_graph import graph_errors
 from gatemap.platform.rule_text import MissingOperand, read_cqasm_steps, read_macro_step, read_operands, split_key
 from gatemap.platform.topology import Topology
@@ -63,6 +64,10 @@ class _Reader:
     def wrong(self, span: Span, message: str, hint: str = "", gate: str = "") -> None:
         self.report("error", span, "platform-value", message, hint or "OpenQL cannot read it either", gate)
 
+    def wrong_resource(self, span: Span, message: str, hint: str) -> None:
+        """Only a schedule needs the resources, so the platform still serves for all else."""
+        self.report("warning", span, "resource", message, hint)
+
     def get(self, members: JsonObject, key: str, kind: type[T]) -> T | None:
         value = members.get(key)
         if kind is int and _is_whole(value):
@@ -103,6 +108,7 @@ class _Reader:
             for key, value in members.items():
                 read(platform, key, value, members.key_spans[key], cycle_time)
         self.diagnostics += graph_errors(platform)
+        platform.resources += ResourceReader(root, count, self.wrong_resource).resources()
         return platform
 
     def topology(self, members: JsonObject, count: int) -> Topology:
@@ -161,8 +167,9 @@ class _Reader:
         cqasm_name = self.get(value, "cqasm_name", str) or name
         barrier = value.get("barrier") is True
         signals = signals_of(value, self.document.root["hardware_settings"]) if "cc" in value else ()
+        attributes = {key: text for key, text in value.items() if isinstance(text, str)}
         platform.instructions.append(
-            PlatformInstruction(name, qubits, prototype, duration, cqasm_name, span, barrier, signals)
+            PlatformInstruction(name, qubits, prototype, duration, cqasm_name, span, barrier, signals, attributes)
         )
         if prototype is not None and "decomposition" in value:
             platform.rules += self.own_rules(name, operands, prototype, value)

@@ -1,6 +1,6 @@
 """A platform as plain data."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -8,8 +8,10 @@ from typing import NamedTuple
 from gatemap.diagnostics import Diagnostic, Severity
 from gatemap.jsontext import Span
 from gatemap.platform.back_ends import OPENQL, BackEnd
+from gatemap.platform.resources import Resource
 from gatemap.platform.topology import Topology
 from gatemap.source import Source
+from gatemap.timing import whole_cycles
 
 
 class Operand(NamedTuple):
@@ -95,6 +97,8 @@ class PlatformInstruction:
     is_barrier: bool = False
     # On the CC: the type of each signal that it sends, and to which operand.
     signals: tuple[tuple[str, int], ...] = ()
+    # Its keys that have a string as their value, by which resources pick their instructions.
+    attributes: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(eq=False)
@@ -111,6 +115,7 @@ class Platform:
     driven: dict[str, set[int]] = field(default_factory=dict)
     # In nanoseconds. Every instruction takes whole cycles.
     cycle_time: float = 1.0
+    resources: list[Resource] = field(default_factory=list)
 
     @property
     def qubit_count(self) -> int:
@@ -186,6 +191,30 @@ class Platform:
         """Like `rule_for`, but a rule that names its own gate means the instruction, if there is one."""
         rule = self.rule_for(step.name, step.operands)
         return None if rule is caller and step.name in self.instructions_by_name else rule
+
+    def instructions_run(
+        self, name: str, qubits: tuple[int, ...], callers: tuple[Rule, ...] = ()
+    ) -> Iterator[tuple[list[PlatformInstruction], tuple[int, ...]]]:
+        """What is left of a gate once rules have replaced it: for each step, its overloads and its qubits."""
+        rule = self.rule_on(name, qubits)
+        if rule is None or rule in callers or rule.steps is None:
+            found = self.overloads(name, qubits)
+            if found:
+                yield [instruction for instruction in found if instruction.qubits == found[0].qubits], qubits
+            return
+        actual = dict(zip(rule.operands, qubits, strict=True))
+        for step in rule.steps:
+            places = tuple(actual.get(operand, operand.number) for operand in step.operands)
+            yield from self.instructions_run(step.name, places, (*callers, rule))
+
+    def cycles(self, name: str, qubits: tuple[int, ...]) -> int:
+        """How long a gate takes. The steps of a rule run one after another, and take no less than its instruction."""
+
+        def longest(overloads: Sequence[PlatformInstruction]) -> int:
+            return whole_cycles(max((instruction.duration for instruction in overloads), default=0), self.cycle_time)
+
+        steps = sum(longest(overloads) for overloads, _ in self.instructions_run(name, qubits))
+        return max(steps, longest(self.overloads(name, qubits)[:1]))
 
     def diagnostic(
         self, severity: Severity, span: Span, code: str, message: str, hint: str = "", gate: str | None = None

@@ -6,7 +6,7 @@ from functools import reduce
 from operator import and_
 from typing import Any
 
-from gatemap.circuit import ALWAYS, NEVER, Barrier, Circuit, Condition, Gate, Measure, element_names
+from gatemap.circuit import ALWAYS, NEVER, Circuit, Condition, Gate, Measure, element_names
 from gatemap.diagnostics import error, quote
 from gatemap.formats.binding import Bound
 from gatemap.formats.builder import broadcast, located, pair_up
@@ -194,15 +194,31 @@ class Reader(Flow):
             self.assign(*self.assignment())
         elif name == "measure_parity":
             self.measure_parity()
+        elif name == "wait" and kind:
+            self.wait([] if tokens.text in _ENDS else tokens.separated(self.value))
         elif name != "barrier" and (name in ("error_model", "reset-averaging") or (kind and kind.keeps_state)):
             while tokens.text not in _ENDS:
                 tokens.take()
             if name == "error_model":
-                builder.remark("warning", self.line, "dropped", "the error model is ignored", "gatemap has no noise")
+                builder.remark("warning", self.line, "dropped", "the error model is ignored", "use run --calibration")
+            elif name == "skip":
+                builder.drop_time(self.line, '"skip", which belongs to the schedule that the file was given,')
             else:
                 builder.drop(self.line, quote(name))
         else:
             self.apply(name, [] if tokens.text in _ENDS else tokens.separated(self.value))
+
+    def wait(self, operands: list[Any]) -> None:
+        """OpenQL takes the cycles before or after the qubits. Without any qubit, all wait."""
+        cycles = [item for item in operands if not isinstance(item, Wires)]
+        if len(cycles) != 1 or type(cycles[0]) is not int:
+            raise error("operands", "wait takes one whole number of cycles", "write wait 5, or wait q[0], 5")
+        self.builder.add_delay(self.covered_by(operands), self.line, 0.0, cycles[0])
+
+    def covered_by(self, operands: list[Any]) -> tuple[int, ...]:
+        given = [item for item in operands if isinstance(item, Wires) and item.kind == "qubit"]
+        everything = range(self.builder.circuit.qubit_count)
+        return tuple(dict.fromkeys(qubit for wires in given for qubit in wires.numbers) or everything)
 
     def measure_parity(self) -> None:
         """Measure the product of two Pauli operators: gather it on one qubit, measure that, and undo the gathering."""
@@ -264,9 +280,7 @@ class Reader(Flow):
         if len(qubits) + len(bits) + len(numbers) < len(operands):
             raise error("operands", "an operand is not a qubit, a bit or a number", "correct the operands")
         if name == "barrier":
-            covered = tuple(dict.fromkeys(q for wires in qubits or [self.register] for q in wires.numbers))
-            if covered:
-                self.builder.instructions.append(Barrier(covered, self.line))
+            self.builder.add_barrier(self.covered_by(operands), self.line)
         elif name == "not" and bits and not qubits:
             self.uses_bits = True
             for bit in bits[0].numbers:

@@ -98,20 +98,24 @@ class _Reader(LineReader):
         return tuple(self.evaluator.number(item, self.scope) for item in listed)
 
     def directive(self, word: str) -> None:
-        if word == "wait":
-            self.numbers()
-            self.builder.drop(self.line, "a wait")
+        cycles = self.numbers() if word == "wait" else ()
+        if word == "wait" and len(cycles) != 1:
+            raise error("operands", "wait takes one number of cycles", "write wait(5) q[0]")
         listed = self.wires().numbers
-        if not self.expect(len(listed) if word in ("reset", "init") else 1):
+        if not self.expect(1 if word == "barrier" else len(listed)):
             return
         qubits = tuple(dict.fromkeys(listed))
         instructions = self.builder.instructions
         if word == "barrier":
             # cQASM 3 puts a barrier on each qubit. Those on one line belong together.
-            if instructions and isinstance(instructions[-1], Barrier) and instructions[-1].line == self.line:
+            last = instructions[-1] if instructions else None
+            if isinstance(last, Barrier) and last.line == self.line and not last.is_delay:
                 qubits = tuple(dict.fromkeys(instructions.pop().qubits + qubits))
             instructions.append(Barrier(qubits, self.line))
-        elif word != "wait":
+        elif word == "wait":
+            for qubit in listed:
+                self.builder.add_delay((qubit,), self.line, 0.0, cycles[0])
+        else:
             instructions += (Prep(qubit, line=self.line) for qubit in qubits)
 
     def measure(self) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from gatemap.diagnostics import GatemapError, quote
 from gatemap.formats.openqasm import statements as ast
 from gatemap.formats.openqasm.braket import read_unitary_pragma
+from gatemap.formats.openqasm.durations import parse_duration
 from gatemap.formats.openqasm.library import HQSLIB1_NAMES
 from gatemap.source import Source
 from gatemap.syntax.dialects import OPENQASM2, OPENQASM3
@@ -127,9 +128,11 @@ class Parser:
         return tokens.take(), self._optional("[", "]")
 
     def _timing(self) -> ast.Statement:
-        while self.tokens.text not in (";", ""):
-            self.tokens.take()
-        return self._ended(ast.Directive("duration", []))
+        tokens = self.tokens
+        is_stretch = tokens.take() == "stretch"
+        name = tokens.name()
+        time = parse_duration(tokens, ";") if tokens.accept("=") else None
+        return self._ended(ast.Directive("duration", [], None if is_stretch else time, name))
 
     def _right_side(self, target: Expression | None) -> Expression | ast.Measurement:
         if self.tokens.accept("measure"):
@@ -158,17 +161,15 @@ class Parser:
     def _directive(self) -> ast.Statement:
         tokens = self.tokens
         name = tokens.take()
-        if name == "delay":
-            self._skip_duration()
+        time = self._duration() if name == "delay" else None
         operands = [self.expressions.reference()] if name == "reset" else self._operands(optional=True)
-        return self._ended(ast.Directive(name, operands))
+        return self._ended(ast.Directive(name, operands, time))
 
-    def _skip_duration(self) -> None:
+    def _duration(self) -> Expression | None:
         self.tokens.expect("[")
-        while not self.tokens.accept("]"):
-            if self.tokens.text in (";", ""):
-                raise self.tokens.unexpected('"]"')
-            self.tokens.take()
+        time = parse_duration(self.tokens, "]")
+        self.tokens.expect("]")
+        return time
 
     def _pragma(self) -> ast.Statement:
         tokens, text = self.tokens, self.tokens.source.text
@@ -217,9 +218,10 @@ class Parser:
         return body
 
     def _block(self) -> ast.Statement:
-        if self.tokens.accept("box") and self.tokens.text == "[":
-            self._skip_duration()
-        return ast.Block(self._body())
+        if not (self.tokens.accept("box") and self.tokens.text == "["):
+            return ast.Block(self._body())
+        self._duration()
+        return ast.Block([ast.Directive("box", []), *self._body()])
 
     def _if(self) -> ast.Statement:
         tokens = self.tokens

@@ -12,6 +12,7 @@ from gatemap.formats.literal_matrix import unitary_operator
 from gatemap.formats.openqasm import braket
 from gatemap.formats.openqasm import statements as ast
 from gatemap.formats.openqasm.calls import BARRIER, GateLibrary, warn_of_pragma
+from gatemap.formats.openqasm.durations import duration_of
 from gatemap.formats.openqasm.flow import Flow
 from gatemap.formats.openqasm.includes import Includes
 from gatemap.formats.openqasm.library import HQSLIB1_GATES, HQSLIB1_NAMES, QELIB1_ADDITIONS, QELIB1_ORIGINAL, STDGATES
@@ -299,12 +300,20 @@ class _Reader(Flow):
         self.expect(len(qubits))
         if directive.name == "reset":
             self.builder.instructions += (Prep(qubit, line=self.line) for qubit in qubits)
-        elif directive.name == "barrier":
-            covered = tuple(dict.fromkeys(qubits) if directive.operands else range(self.builder.circuit.qubit_count))
-            if covered:
-                self.builder.instructions.append(Barrier(covered, self.line))
+            return
+        scope = self.variables.scope
+        covered = tuple(dict.fromkeys(qubits) if directive.operands else range(self.builder.circuit.qubit_count))
+        time = duration_of(directive.time, self.evaluator, scope)
+        if directive.name == "barrier":
+            self.builder.add_barrier(covered, self.line)
+        elif directive.name == "duration":
+            self.variables.bind(directive.declares, time, is_constant=True)
+        elif directive.name == "box":
+            self.builder.drop_time(self.line, "the length of a box")
+        elif time is None:
+            self.builder.drop_time(self.line, "a delay that is no fixed duration")
         else:
-            self.builder.drop(self.line, f"a {directive.name}")
+            self.builder.add_delay(covered, self.line, *time)
 
 
 class _Counter(_Reader):

@@ -67,10 +67,13 @@ class Measurement(Statement):
 
 @dataclass
 class Directive(Statement):
-    """`barrier`, `reset`, or something that is only about time, such as `delay`."""
+    """`barrier`, `reset`, or something that is only about time: `delay`, `duration`, or the length of a `box`."""
 
     name: str
     operands: list[Expression]
+    time: Expression | None = None
+    # The name of a duration.
+    declares: str = ""
 
 
 @dataclass

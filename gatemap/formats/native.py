@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from gatemap.circuit import Action, Barrier, Circuit, Gate, action_of
 from gatemap.gates.matrices import same_basis
 from gatemap.gates.operator import Z_BASIS, Operator
+from gatemap.timing import Timing
 
 if TYPE_CHECKING:
     from gatemap.platform.judge import Judge
@@ -23,6 +24,8 @@ class NativeCircuit(Circuit):
     judge: "Judge"
     initial_layout: list[int]
     final_layout: list[int]
+    # Set if the circuit is scheduled.
+    timing: Timing | None = None
 
     def distinct_actions(self) -> Iterator[Action]:
         """The first use of each of the platform's names on each choice of qubits."""

@@ -9,6 +9,7 @@ from dataclasses import replace
 from gatemap.circuit import Barrier, Circuit, Conditional, Gate, Instruction, Measure, Prep, action_of
 from gatemap.formats.cqasm.results import find_homes
 from gatemap.formats.cqasm.writer1 import Writer
+from gatemap.formats.idling import no_schedule_in, timing_of
 from gatemap.formats.tied_bits import lost_results
 from gatemap.synthesis.readouts import unconditioned
 
@@ -17,6 +18,8 @@ _MOST_QUBITS = 64
 
 class QXWriter(Writer):
     def __init__(self, circuit: Circuit) -> None:
+        if timing_of(circuit):
+            raise no_schedule_in("QX's cQASM, which has no skip,")
         super().__init__(replace(circuit, instructions=list(_with_conditions_on_gates(circuit))))
         # The bits that stand inverted, so that a condition can test them for 0.
         self.inverted: set[str] = set()
@@ -41,7 +44,7 @@ class QXWriter(Writer):
             elif isinstance(instruction, Gate):
                 yield self.calls.text(instruction)
             elif isinstance(instruction, Barrier):
-                message = "barriers are dropped: QX has none, and runs the gates in order"
+                message = f"{'delay' if instruction.is_delay else 'barrier'}s are dropped: QX runs the gates in order"
                 self.notes.append(self.circuit.diagnostic("note", 0, "dropped", message))
             else:
                 yield from self.invert(self.inverted)

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import groupby
+from operator import itemgetter
 
 from gatemap.circuit import (
     Action,
@@ -19,6 +21,7 @@ from gatemap.circuit import (
 from gatemap.diagnostics import Diagnostic, GatemapError
 from gatemap.formats.cqasm.calls1 import SPELLINGS, Calls, why_unwritable
 from gatemap.formats.cqasm.results import find_homes
+from gatemap.formats.idling import cycles_of, timing_of
 from gatemap.formats.native import NativeCircuit, is_native, layout_remarks, platform_name
 from gatemap.formats.options import Written
 from gatemap.formats.spelling import join_lines
@@ -28,6 +31,7 @@ from gatemap.gates.operator import Operator
 from gatemap.platform.back_ends import CC, OPENQL, QX
 from gatemap.platform.central_controller import pulses
 from gatemap.platform.judge import Judge
+from gatemap.timing import Timing
 
 # The bits that must be 1, and those that must be 0, by where they are.
 Case = tuple[list[str], list[str]]
@@ -128,16 +132,43 @@ class Writer:
 
     def statements(self) -> Iterator[str]:
         circuit = self.circuit
+        if timing := timing_of(circuit):
+            yield from self.bundles(timing)
+            return
         instructions: Iterable[Instruction] = circuit.instructions
         if isinstance(circuit, NativeCircuit) and self.back_end is CC:
             instructions = _with_parking_barriers(circuit)
         for instruction in instructions:
-            if not isinstance(instruction, Conditional):
-                yield self.statement(instruction)
-                continue
-            self.has_conditions = True
-            test = self.test(instruction)
-            yield f"cond ({test}) {self.statement(instruction.action)}"
+            if isinstance(instruction, Barrier) and instruction.is_delay:
+                yield from self.waits(instruction)
+            else:
+                yield self.guarded_statement(instruction)
+
+    def bundles(self, timing: Timing) -> Iterator[str]:
+        """Each line takes one cycle, and a skip as many as it says. Barriers and delays have done their work."""
+        timed = zip(timing.starts, self.circuit.instructions, strict=True)
+        cycle = 0
+        for start, bundle in groupby((pair for pair in timed if not isinstance(pair[1], Barrier)), itemgetter(0)):
+            if start > cycle:
+                yield f"skip {start - cycle}"
+            statements = [self.guarded_statement(instruction) for _, instruction in bundle]
+            yield statements[0] if len(statements) == 1 else f"{{ {' | '.join(statements)} }}"
+            cycle = start + 1
+        if timing.length > cycle:
+            yield f"skip {timing.length - cycle}"
+
+    def waits(self, delay: Barrier) -> Iterator[str]:
+        """OpenQL reads a wait on one qubit, or on all."""
+        if cycles := cycles_of(delay, self.circuit, self.notes):
+            if len(delay.qubits) > 1:
+                yield self.statement(delay)
+            yield from (f"wait q[{qubit}], {cycles}" for qubit in delay.qubits)
+
+    def guarded_statement(self, instruction: Instruction) -> str:
+        if not isinstance(instruction, Conditional):
+            return self.statement(instruction)
+        self.has_conditions = True
+        return f"cond ({self.test(instruction)}) {self.statement(instruction.action)}"
 
     def cases(self, condition: Condition) -> list[Case]:
         """The cases that can hold. A bit that was never measured is 0."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from gatemap.circuit import Action, Barrier, Circuit, Conditional, Gate, Measure, Register, element_names
 from gatemap.diagnostics import Diagnostic
+from gatemap.formats.idling import cycles_of, with_explicit_idling
 from gatemap.formats.native import SAME_GATE, NativeCircuit, is_native, layout_remarks, other_basis, platform_name
 from gatemap.formats.options import Written
 from gatemap.formats.spelling import Identifiers, angle, join_lines
@@ -91,10 +92,12 @@ def write_cqasm3(circuit: Circuit) -> Written:
     qubits, bits = Identifiers([*KEYWORDS, *CQASM3.constants]).registers(circuit, notes)
     if circuit.global_phase:
         notes.append(circuit.diagnostic("note", 0, "dropped", "the global phase is dropped"))
-    return Written(join_lines(_lines(circuit, qubits, bits)), notes)
+    return Written(join_lines(_lines(with_explicit_idling(circuit), qubits, bits, notes)), notes)
 
 
-def _lines(circuit: Circuit, qubit_registers: list[Register], bit_registers: list[Register]) -> Iterator[str]:
+def _lines(
+    circuit: Circuit, qubit_registers: list[Register], bit_registers: list[Register], notes: list[Diagnostic]
+) -> Iterator[str]:
     yield "version 3.0"
     yield from (f"// {remark}" for remark in layout_remarks(circuit))
     for kind, registers in (("qubit", qubit_registers), ("bit", bit_registers)):
@@ -115,6 +118,9 @@ def _lines(circuit: Circuit, qubit_registers: list[Register], bit_registers: lis
         elif isinstance(instruction, Measure):
             yield f"{bits[instruction.bit]} = measure {operands[0]}"
         elif isinstance(instruction, Barrier):
-            yield "; ".join(f"barrier {operand}" for operand in operands)
+            cycles = cycles_of(instruction, circuit, notes)
+            if not instruction.is_delay or (cycles and len(operands) > 1):
+                yield "; ".join(f"barrier {operand}" for operand in operands)
+            yield from (f"wait({cycles}) {operand}" for operand in operands if cycles)
         else:
             yield f"reset {operands[0]}"

@@ -179,6 +179,8 @@ class _Reader(Flow):
             raise error("syntax", "this belongs at the top level of the file", "move it out of the block")
         elif isinstance(statement, ast.GateDefinition):
             self.library.define(statement, self.evaluator, self.variables.constants)
+            if re.search(r"\bdelay\s*\[", self.evaluator.source.text[statement.start : statement.end]):
+                self.builder.drop_time(self.line, "a delay inside a gate")
         elif isinstance(statement, ast.Subroutine):
             self.variables.bind(statement.name, partial(self.inline, statement, self.evaluator), is_constant=True)
             self.library.sizes.subroutines[statement.name] = statement

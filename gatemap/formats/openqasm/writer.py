@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from gatemap.circuit import Action, Barrier, Circuit, Conditional, Gate, Measure, action_of, element_names
 from gatemap.diagnostics import Diagnostic
+from gatemap.formats.idling import cycle_time_of, cycles_of, no_schedule_in, note_once, timing_of, with_explicit_idling
 from gatemap.formats.native import SAME_GATE, is_native, layout_remarks, other_basis
 from gatemap.formats.openqasm.conditions import ConditionWriter
 from gatemap.formats.openqasm.library import QELIB1_ADDITIONS, QELIB1_ORIGINAL, STDGATES, definitions
@@ -22,11 +23,13 @@ _NAMES_3 = spellings({name: name for name in ("U", *STDGATES) if name != "u2"})
 
 
 def write_openqasm2(circuit: Circuit) -> Written:
+    if timing_of(circuit):
+        raise no_schedule_in("OpenQASM 2")
     return _Writer(circuit, 2).write()
 
 
 def write_openqasm3(circuit: Circuit) -> Written:
-    return _Writer(circuit, 3).write()
+    return _Writer(with_explicit_idling(circuit), 3).write()
 
 
 def lacks_openqasm2(_judge: object, action: Action) -> str | None:
@@ -105,6 +108,9 @@ class _Writer:
                 yield f"{self.head(instruction.operator)} {','.join(map(name_of, instruction.qubits))};"
                 continue
             action = action_of(instruction)
+            if isinstance(action, Barrier) and action.is_delay:
+                yield from self.delays(action)
+                continue
             statement = self.statement(action)
             if isinstance(instruction, Conditional):
                 yield from guarded(instruction, statement)
@@ -112,6 +118,19 @@ class _Writer:
                 yield statement
             if isinstance(action, Measure):
                 conditions.written |= 1 << action.bit
+
+    def delays(self, delay: Barrier) -> Iterator[str]:
+        if not self.is_3:
+            note_once(self.circuit, self.notes, "delays are dropped: OpenQASM 2 has none")
+            return
+        nanoseconds, cycles = delay.nanoseconds, delay.cycles
+        if cycle_time := cycle_time_of(self.circuit):
+            nanoseconds, cycles = cycles_of(delay, self.circuit, self.notes) * cycle_time, 0
+        # Qiskit lets each qubit of a delay wait by itself.
+        if len(delay.qubits) > 1:
+            yield self.statement(delay)
+        for time in filter(None, (nanoseconds and f"{nanoseconds:.15g}ns", cycles and f"{cycles}dt")):
+            yield from (f"delay[{time}] {self.qubits[qubit]};" for qubit in delay.qubits)
 
     def statement(self, action: Action | Barrier) -> str:
         qubits = ",".join(self.qubits[qubit] for qubit in action.qubits)

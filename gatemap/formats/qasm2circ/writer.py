@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from gatemap.circuit import Action, Barrier, Circuit, Conditional, Gate, Instruction, Measure, Prep, set_bits
 from gatemap.diagnostics import Diagnostic, GatemapError
+from gatemap.formats.idling import no_schedule_in, timing_of
 from gatemap.formats.native import NativeCircuit, is_native, layout_remarks, other_basis, platform_name
 from gatemap.formats.options import Written
 from gatemap.formats.qasm2circ.notation import notation_of
@@ -20,6 +21,8 @@ _SPELLINGS = spellings(GATE_NAMES)
 
 
 def write_qasm2circ(circuit: Circuit) -> Written:
+    if timing_of(circuit):
+        raise no_schedule_in("qasm2circ")
     return _Writer(circuit).write()
 
 
@@ -84,7 +87,7 @@ class _Writer:
         for instruction in self.with_controls_for_conditions(vocabulary, intact):
             wires = ",".join(self.wires[qubit] for qubit in instruction.qubits)
             if isinstance(instruction, Barrier):
-                self.note("dropped", "barriers are dropped")
+                self.note("dropped", f"{'delay' if instruction.is_delay else 'barrier'}s are dropped")
             elif isinstance(instruction, Gate):
                 yield f"{self.name(instruction.operator)}\t{wires}"
             else:

@@ -1,0 +1,63 @@
+"""Time that passes between a circuit's instructions, as the writers put it down."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from gatemap.circuit import Barrier, Circuit, Instruction
+from gatemap.diagnostics import Diagnostic, GatemapError, error
+from gatemap.formats.native import NativeCircuit
+from gatemap.timing import Timing, whole_cycles
+
+
+def timing_of(circuit: Circuit) -> Timing | None:
+    timing = circuit.timing if isinstance(circuit, NativeCircuit) else None
+    if timing and len(timing.starts) != len(circuit.instructions):
+        raise error("schedule", "the circuit has changed since it was scheduled", "map it again")
+    return timing
+
+
+def no_schedule_in(language: str) -> GatemapError:
+    hint = "write cqasm1 for OpenQL, cqasm3 or openqasm3, or leave out the schedule"
+    return error("inexpressible", f"{language} cannot say when an instruction runs", hint)
+
+
+def with_explicit_idling(circuit: Circuit) -> Circuit:
+    """A scheduled circuit with a delay for each stretch in which a qubit that is in use does nothing."""
+    timing = timing_of(circuit)
+    if timing is None:
+        return circuit
+    assert isinstance(circuit, NativeCircuit)
+    return replace(circuit, instructions=list(_padded(circuit.instructions, timing)), timing=None)
+
+
+def _padded(instructions: list[Instruction], timing: Timing) -> Iterator[Instruction]:
+    free_from: dict[int, int] = {}
+
+    def idle_until(cycle: int, qubits: tuple[int, ...]) -> Iterator[Barrier]:
+        for qubit in qubits:
+            if idle := cycle - free_from.get(qubit, 0):
+                yield Barrier((qubit,), cycles=idle)
+
+    for instruction, start, cycles in zip(instructions, timing.starts, timing.durations, strict=True):
+        yield from idle_until(start, instruction.qubits)
+        yield instruction
+        free_from |= dict.fromkeys(instruction.qubits, start + cycles)
+    yield from idle_until(timing.length, tuple(sorted(free_from)))
+
+
+def cycle_time_of(circuit: Circuit) -> float | None:
+    return circuit.judge.platform.cycle_time if isinstance(circuit, NativeCircuit) else None
+
+
+def cycles_of(delay: Barrier, circuit: Circuit, notes: list[Diagnostic]) -> int:
+    """For a language that counts in cycles. Only a platform says how long one is."""
+    if cycle_time := cycle_time_of(circuit):
+        return delay.cycles + whole_cycles(delay.nanoseconds, cycle_time)
+    if delay.nanoseconds:
+        note_once(circuit, notes, "delays in units of time are dropped: without a platform, cycles have no length")
+    return delay.cycles
+
+
+def note_once(circuit: Circuit, notes: list[Diagnostic], message: str) -> None:
+    if all(note.message != message for note in notes):
+        notes.append(circuit.diagnostic("note", 0, "dropped", message))

@@ -1,0 +1,1 @@
+"""Giving each instruction of a mapped circuit its cycle."""

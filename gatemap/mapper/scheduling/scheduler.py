@@ -1,0 +1,118 @@
+"""Finding a short schedule, by list scheduling forward and backward in turn."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from random import Random
+from statistics import median
+from typing import Literal, NamedTuple
+
+from gatemap.circuit import Instruction
+from gatemap.mapper.rewriting.blocks import Blocks
+from gatemap.mapper.scheduling.footprints import Footprints
+from gatemap.mapper.scheduling.precedence import Precedence, find_precedence, remaining_cycles
+from gatemap.mapper.scheduling.sweeps import by_priority, in_order, in_time_order, pushed_forward
+from gatemap.timing import Timing
+
+Direction = Literal["asap", "alap"]
+DIRECTIONS: tuple[Direction, ...] = ("asap", "alap")
+
+# For each effort: how many instructions to go through in all, and the most sweeps for a short circuit.
+_EFFORTS = ((0, 2), (20_000, 30), (40_000, 60), (80_000, 150), (800_000, 1_000), (8_000_000, 6_000))
+_FEWEST_SWEEPS = 4
+# Where only qubits are in the way, there is little to choose.
+_SWEEPS_WITHOUT_RESOURCES = 2
+# How often to start afresh, and by how many usual gate times priorities are shaken at most.
+_FRESH_STARTS, _LARGEST_SPREAD = 0.5, 4
+
+
+class Schedule(NamedTuple):
+    # The indices of the instructions, in the order of their starts.
+    order: list[int]
+    timing: Timing
+
+
+class _Attempt(NamedTuple):
+    """`starts` count from the beginning, or if it `is_backward`, they are the ends counted from the end."""
+
+    length: int
+    is_backward: bool
+    starts: list[int]
+
+
+def schedule(
+    instructions: Sequence[Instruction],
+    footprints: Footprints,
+    direction: Direction,
+    effort: int,
+    blocks: Blocks | None,
+) -> Schedule:
+    """With `blocks`, which knows the gates' axes, gates that commute may change places."""
+    precedence = find_precedence(instructions, list(map(footprints.of, instructions)), blocks.axes if blocks else None)
+    search = _Search(precedence)
+    budget, most = _EFFORTS[effort]
+    sweeps = min(max(budget // max(len(instructions), 1), _FEWEST_SWEEPS), most)
+    if not any(footprint.shares or footprint.loads for footprint in precedence.footprints):
+        sweeps = _SWEEPS_WITHOUT_RESOURCES if blocks else 0
+    best = search.best_of(sweeps, is_backward=direction == "alap")
+    starts = search.mirrored(best).starts if best.is_backward else best.starts
+    order = in_time_order(precedence, starts)
+    durations = [precedence.footprints[index].cycles for index in order]
+    return Schedule(order, Timing([starts[index] for index in order], durations, footprints.platform.cycle_time))
+
+
+class _Search:
+    def __init__(self, precedence: Precedence) -> None:
+        self._views = {False: precedence, True: precedence.backward()}
+        self._cycles = [footprint.cycles for footprint in precedence.footprints]
+        self._usual_cycles = median([cycles for cycles in self._cycles if cycles] or [1])
+        # The schedule is not to depend on the mapping's seed.
+        self._rng = Random(0)
+
+    def best_of(self, sweeps: int, is_backward: bool) -> _Attempt:
+        best = self._attempt(is_backward, in_order(self._views[is_backward]))
+        if not sweeps:
+            return best
+        for attempt in islice(self._attempts(best.length), sweeps):
+            best = min(attempt, best, key=lambda each: each.length)
+        if best.is_backward != is_backward:
+            best = self.mirrored(best)
+        return self._attempt(is_backward, pushed_forward(self._views[is_backward], best.starts))
+
+    def _attempts(self, length: int) -> Iterator[_Attempt]:
+        """First by the critical path, then to and fro from the best so far, until none can be shorter."""
+        paths = {backward: remaining_cycles(view) for backward, view in self._views.items()}
+        shortest_possible = max(bound for _, bound in paths.values())
+        best = None
+        for backward in (True, False):
+            if length > shortest_possible:
+                yield (latest := self._sweep(backward, paths[backward][0], 0))
+                best = min(latest, best or latest, key=lambda each: each.length)
+                length = min(length, latest.length)
+        while best and length > shortest_possible:
+            latest = best
+            if self._rng.random() < _FRESH_STARTS:
+                backward = self._rng.random() < 0.5
+                yield (latest := self._sweep(backward, paths[backward][0], 2 * self._spread()))
+                length = min(length, latest.length)
+            for _ in range(2):
+                # What ended last is the most urgent on the way back.
+                yield (latest := self._sweep(not latest.is_backward, self._ends(latest), self._spread()))
+                best = min(latest, best, key=lambda each: each.length)
+            length = min(length, best.length)
+
+    def _spread(self) -> float:
+        return self._rng.uniform(0.1, _LARGEST_SPREAD) * self._usual_cycles
+
+    def _sweep(self, is_backward: bool, priorities: list[int], spread: float) -> _Attempt:
+        random = self._rng.random
+        jittered = [priority + spread * random() for priority in priorities]
+        return self._attempt(is_backward, by_priority(self._views[is_backward], jittered))
+
+    def _ends(self, attempt: _Attempt) -> list[int]:
+        return [start + cycles for start, cycles in zip(attempt.starts, self._cycles, strict=True)]
+
+    def _attempt(self, is_backward: bool, starts: list[int]) -> _Attempt:
+        return _Attempt(max(self._ends(_Attempt(0, is_backward, starts)), default=0), is_backward, starts)
+
+    def mirrored(self, attempt: _Attempt) -> _Attempt:
+        return _Attempt(attempt.length, not attempt.is_backward, [attempt.length - end for end in self._ends(attempt)])

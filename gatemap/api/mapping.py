@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from itertools import chain
 
+from gatemap.calibration.model import Calibration
 from gatemap.circuit import RESET_OUTCOME, Circuit, Instruction, Measure, Register, action_of, spans, unused_name
-from gatemap.diagnostics import GatemapError, error, plural, quote
+from gatemap.diagnostics import Diagnostic, GatemapError, error, plural, quote
 from gatemap.formats.native import NativeCircuit
 from gatemap.gatefile.gatefile import GateFile
 from gatemap.mapper.batches import Mapper
@@ -15,7 +17,9 @@ from gatemap.mapper.passes.prepare_wide_gates import wants_to_borrow
 from gatemap.mapper.report.mapped_circuit import MappedCircuit
 from gatemap.mapper.rewriting.draft import gate_in
 from gatemap.mapper.routing.search import EFFORTS, Progress, default_effort
+from gatemap.mapper.scheduling.scheduler import DIRECTIONS, Direction
 from gatemap.platform.model import Platform
+from gatemap.timing import DROPPED_TIME
 
 
 def map_circuit(
@@ -31,24 +35,34 @@ def map_circuit(
     mismatches: Mismatches = "avoid",
     progress: Progress | None = None,
     format: str | None = None,
+    schedule: Direction | None = None,
+    calibration: Calibration | None = None,
 ) -> MappedCircuit:
     """Lower, place, route and prove. Without `gates`, the gate file is derived from the platform.
 
-    With `format`, only those of the platform's gates are used that this language can write.
+    With `format`, only those of the platform's gates are used that this language can write. With a
+    `schedule`, the result has its timing, which the writers put down. With a `calibration`, it is mapped for success.
     """
     effort = default_effort() if effort is None else effort
     if effort not in range(len(EFFORTS)) or router not in ("gatemap", "openql"):
         raise error("option", f'the effort is 0 to {len(EFFORTS) - 1}, and the router "gatemap" or "openql"')
+    if schedule not in (None, *DIRECTIONS):
+        raise error("option", 'the schedule is "asap" or "alap"')
     circuit.require_matrices()
     count = circuit.qubit_count
     layout = _checked_layout(circuit, platform, range(count) if layout is None and circuit.physical else layout)
     # A simulator with a fixed set of gates reads one language only.
     format = format or ("cqasm1" if platform.back_end.gates else None)
-    target, warnings = prepare_target(platform, gates, mismatches, format)
+    target, warnings = prepare_target(platform, gates, mismatches, format, calibration)
+    # Gates that start late have the least time to decay.
+    direction = schedule or ("alap" if calibration else None)
+    warnings += timing_findings(platform, circuit if direction else None)
+    _require_sound_qubits(circuit, target, layout)
     width = count + _borrows_a_qubit(circuit, target)
     while layout is not None and len(layout) < width:
         near = (qubit for place in layout for qubit in platform.topology.neighbours(place))
-        layout = [*layout, next(qubit for qubit in chain(near, range(count + 1)) if qubit not in layout)]
+        sound = (qubit for qubit in chain(near, range(platform.qubit_count)) if qubit not in target.broken_qubits)
+        layout = [*layout, next(qubit for qubit in sound if qubit not in layout)]
     with ExitStack() as stack:
         foreign = None
         if router == "openql":
@@ -56,7 +70,8 @@ def map_circuit(
 
             foreign = stack.enter_context(OpenQLRouter(router_options or {}))
         try:
-            batch = Mapper(target, effort, seed, progress, foreign, cache_size=None).map_batch(circuit, width, layout)
+            mapper = Mapper(target, effort, seed, progress, foreign, cache_size=None, direction=direction)
+            batch = mapper.map_batch(circuit, width, layout)
         except GatemapError as problem:
             raise GatemapError(*warnings, *problem.diagnostics) from None
     initial, final = batch.draft.routed.initial_layout[:count], batch.draft.final_layout[:count]
@@ -69,15 +84,39 @@ def map_circuit(
         judge=target.judge,
         initial_layout=initial,
         final_layout=final,
+        timing=batch.timing if schedule else None,
     )
     return MappedCircuit(mapped, initial, final, True, [*warnings, *batch.diagnostics], batch)
+
+
+def timing_findings(platform: Platform, scheduled: Circuit | None) -> list[Diagnostic]:
+    """What makes times doubtful. A circuit is not scheduled on resources that have faults."""
+    faults = [finding for finding in platform.diagnostics if finding.code == "resource"]
+    if scheduled is None:
+        return faults
+    if faults:
+        raise GatemapError(*(replace(fault, severity="error") for fault in faults))
+    dropped = (finding for finding in scheduled.diagnostics if finding.code == DROPPED_TIME)
+    hint = "to let time pass, write a delay or a wait of fixed length, outside any gate"
+    return [replace(finding, severity="warning", hint=hint) for finding in dropped]
+
+
+def _require_sound_qubits(circuit: Circuit, target: Target, layout: Sequence[int] | None) -> None:
+    broken = target.broken_qubits
+    if pinned := sorted(broken.intersection(layout or ())):
+        message = f"the circuit is pinned to qubit {pinned[0]}, which the calibration says is broken"
+        raise circuit.error(0, "layout", message, "choose another layout")
+    if circuit.qubit_count > (sound := target.platform.qubit_count - len(broken)):
+        message = f"the circuit has {plural(circuit.qubit_count, 'qubit')}, and only {sound} are not broken"
+        raise circuit.error(0, "too-many-qubits", message, "use a larger platform, or a later calibration")
 
 
 def _borrows_a_qubit(circuit: Circuit, target: Target) -> bool:
     """A gate on all of the circuit's qubits can still borrow a spare one of the device."""
     count = circuit.qubit_count
     on_all = (gate for gate in map(gate_in, circuit.instructions) if gate and len(gate.qubits) == count)
-    return count < target.platform.qubit_count and any(wants_to_borrow(target, gate.operator) for gate in on_all)
+    has_spare = count < target.platform.qubit_count - len(target.broken_qubits)
+    return has_spare and any(wants_to_borrow(target, gate.operator) for gate in on_all)
 
 
 def _checked_layout(circuit: Circuit, platform: Platform, layout: Sequence[int] | None) -> list[int] | None:

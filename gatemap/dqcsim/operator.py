@@ -54,7 +54,7 @@ class MapOperator(Plugin):
         self.probe = Probe(target) if settings.checks_each_gate else None
         self.slots = Slots(platform.qubit_count)
         self.queue = Queue(target.gates, self.slots, names_single_gates=not target.is_continuous)
-        self.tally, self.swaps = Tally(platform), 0
+        self.tally, self.swaps = Tally(), 0
         self.references = self.allocate_downstream(platform.qubit_count)
         self.synchronize()
         self.warned_of_allocation_data = False

@@ -19,11 +19,15 @@ from gatemap.mapper.job import Job
 from gatemap.mapper.pipeline import run_passes
 from gatemap.mapper.proof.algebra import Refuted
 from gatemap.mapper.proof.checker import Checker
+from gatemap.mapper.proof.schedule import check_schedule
 from gatemap.mapper.rewriting.blocks import Blocks
 from gatemap.mapper.rewriting.draft import Draft
 from gatemap.mapper.routing.router import ForeignRouter, Router
 from gatemap.mapper.routing.search import Progress
+from gatemap.mapper.scheduling.footprints import Footprints
+from gatemap.mapper.scheduling.scheduler import Direction, schedule
 from gatemap.synthesis.decompose import decompose
+from gatemap.timing import Timing
 
 # The rest of the allowance is for floating-point error in the later batches of a stream.
 _SPENDABLE = 0.95 * CHOSEN_ERROR
@@ -34,10 +38,15 @@ class MappedBatch(NamedTuple):
     job: Job
     error_bound: float
     diagnostics: tuple[Diagnostic, ...] = ()
+    # Set if the draft's instructions are in the order of a schedule.
+    timing: Timing | None = None
 
 
 class Mapper:
-    """For a single batch the caches need no bound, and are quicker without: pass None as `cache_size`."""
+    """For a single batch the caches need no bound, and are quicker without: pass None as `cache_size`.
+
+    With a `direction`, each batch is also scheduled.
+    """
 
     def __init__(
         self,
@@ -47,7 +56,10 @@ class Mapper:
         progress: Progress | None = None,
         foreign: ForeignRouter | None = None,
         cache_size: int | None = CACHE_SIZE,
+        direction: Direction | None = None,
     ) -> None:
+        self._direction = direction
+        self.footprints = Footprints(target.platform, cache_size)
         self._progress = progress or no_progress
         self._cache_size = cache_size
         self._checker = Checker(target.platform, target.gates, cache_size)
@@ -81,8 +93,8 @@ class Mapper:
             except Lacking:
                 # The gate file's own matrices have too few digits.
                 self._aim_at(coarser)
-                return self._accounted(batch, is_forced=True)
-        return self._accounted(batch, is_forced=False)
+                return self._accounted(self._scheduled(batch), is_forced=True)
+        return self._accounted(self._scheduled(batch), is_forced=False)
 
     def _proved(self, circuit: Circuit, qubit_count: int, layout: Sequence[int] | None) -> MappedBatch:
         optimises = self.router.effort > 0
@@ -108,6 +120,19 @@ class Mapper:
         draft = Draft(job.source.instructions, list(range(qubit_count)))
         run_passes(draft, job, self._progress)
         return draft
+
+    def _scheduled(self, batch: MappedBatch) -> MappedBatch:
+        if self._direction is None:
+            return batch
+        self._progress("scheduling", 0)
+        before, blocks = batch.draft.instructions, self._blocks if batch.job.optimises else None
+        order, timing = schedule(before, self.footprints, self._direction, self.router.effort, blocks)
+        try:
+            miss = check_schedule(before, order, timing, self.target.platform, self._checker.algebra)
+        except Refuted as reason:
+            raise _proof_failed(batch.job.source, str(reason)) from None
+        batch.draft.instructions = [before[index] for index in order]
+        return batch._replace(error_bound=batch.error_bound + miss, timing=timing)
 
     def _accounted(self, batch: MappedBatch, is_forced: bool) -> MappedBatch:
         """Add the batch's error to the total. Warn as that passes one limit, and refuse past the other."""

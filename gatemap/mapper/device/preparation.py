@@ -2,7 +2,10 @@
 
 from typing import Literal
 
-from gatemap.diagnostics import Diagnostic
+from gatemap.calibration.fit import misfits
+from gatemap.calibration.model import Calibration
+from gatemap.calibration.noise import DeviceNoise
+from gatemap.diagnostics import Diagnostic, raise_errors
 from gatemap.formats import languages
 from gatemap.gatefile.entry import Entry
 from gatemap.gatefile.gatefile import GateFile
@@ -17,7 +20,11 @@ Mismatches = Literal["avoid", "name", "file"]
 
 
 def prepare_target(
-    platform: Platform, gates: GateFile | None, mismatches: Mismatches, format: str | None = None
+    platform: Platform,
+    gates: GateFile | None,
+    mismatches: Mismatches,
+    format: str | None = None,
+    calibration: Calibration | None = None,
 ) -> tuple[Target, list[Diagnostic]]:
     """The target, with a warning for each entry and rule that is not taken as it stands."""
     warnings: list[Diagnostic] = []
@@ -37,6 +44,11 @@ def prepare_target(
                 usable = {"file": entry, "name": entry_by_name(entry)}.get(mismatches)
             entries += [usable] if usable else []
         gates = GateFile(entries, gates.source)
-    target = Target(platform, gates, languages.lacks(format) if format else None)
+    noise = None
+    if calibration is not None:
+        warnings += [*calibration.diagnostics, *misfits(calibration, platform)]
+        raise_errors(warnings)
+        noise = DeviceNoise(calibration, platform)
+    target = Target(platform, gates, languages.lacks(format) if format else None, noise=noise)
     target.omissions = omissions
     return target, warnings + wrong_rules(target.judge)

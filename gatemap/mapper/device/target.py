@@ -1,14 +1,19 @@
 """A platform with its gate file: which gates each qubit and pair has."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
-from gatemap.circuit import Action, Gate, Measure, Prep
+from gatemap.calibration.model import BROKEN, GateKey
+from gatemap.calibration.noise import DeviceNoise
+from gatemap.circuit import Action, Gate, Measure, Prep, pick
+from gatemap.diagnostics import quote
 from gatemap.gatefile.entry import Entry, MatrixGate
 from gatemap.gatefile.gatefile import GateFile
 from gatemap.gates.matrices import ROUNDING, distance, multiply_out
 from gatemap.gates.naming import is_move, is_teleport
 from gatemap.gates.operator import Operator, Step
+from gatemap.mapper.device.entanglers import Entangler
 from gatemap.mapper.device.pair_gates import PairGates
 from gatemap.mapper.device.qubit_gates import QubitGates
 from gatemap.platform.availability import entry_obstacle
@@ -18,17 +23,28 @@ from gatemap.platform.teleports import Teleport, teleport
 
 # Tells why the language of the output cannot write an instruction of the platform, or gives None if it can.
 Unwritable = Callable[[Judge, Action], str | None]
+# A narrower choice of gates costs one-qubit gates, so it must bring the error below this share.
+_WORTH_A_CHOICE = 0.85
 
 
 class Target:
-    """`rounding` is how far a rewrite may be from what it replaces, to save gates."""
+    """`rounding` is how far a rewrite may be from what it replaces, to save gates.
+
+    With `noise`, it has no gate that is broken.
+    """
 
     def __init__(
-        self, platform: Platform, gates: GateFile, unwritable: Unwritable | None = None, rounding: float = ROUNDING
+        self,
+        platform: Platform,
+        gates: GateFile,
+        unwritable: Unwritable | None = None,
+        rounding: float = ROUNDING,
+        noise: DeviceNoise | None = None,
     ) -> None:
         self.platform = platform
         self.gates = gates
         self.rounding = rounding
+        self.noise = noise
         self.judge = Judge(platform, gates)
         # Why the gate file, as it is used here, has no entry for some of the platform's names.
         self.omissions: dict[str, str] = {}
@@ -43,11 +59,15 @@ class Target:
         self._by_contents: dict[object, PairGates] = {}
         fixed = [rule.fixed_qubits for rule in platform.rules if rule.overrides]
         specific = [*fixed, *(instruction.qubits for instruction in platform.instructions)]
+        if noise:
+            # A key for some qubits may also mend a gate that is broken on all others.
+            errors = noise.calibration.gates
+            specific += (key.qubits for key in errors if BROKEN in (errors[key], errors.get(GateKey(key.name))))
         # The qubits on which some gate is not as it is everywhere else.
         self.special_qubits = sorted({q for qubits in specific for q in qubits or () if q < platform.qubit_count})
 
     def with_rounding(self, rounding: float) -> "Target":
-        twin = Target(self.platform, self.gates, self._unwritable, rounding)
+        twin = Target(self.platform, self.gates, self._unwritable, rounding, self.noise)
         twin.omissions = self.omissions
         return twin
 
@@ -83,6 +103,8 @@ class Target:
         """Why the entry is not used on these qubits, or None if it is."""
         if reason := entry_obstacle(self.judge, entry, qubits):
             return reason
+        if self.noise and self.noise.stated_error(entry.name, qubits) == BROKEN:
+            return f"the calibration says that {quote(entry.name)} is broken"
         if self._unwritable is None:
             return None
         operator = entry.operator((1.0,) * entry.parameters)
@@ -94,7 +116,9 @@ class Target:
     def teleport(self, a: int, b: int, into_spare: bool = False) -> Teleport | None:
         """The swap from a to b, if they are in different cores and the platform has one."""
         if (a, b, into_spare) not in self._teleports:
-            self._teleports[a, b, into_spare] = teleport(self.judge, a, b, into_spare)
+            found = teleport(self.judge, a, b, into_spare)
+            is_broken = found and self.noise and self.noise.stated_error(found.name, (a, b)) == BROKEN
+            self._teleports[a, b, into_spare] = None if is_broken else found
         return self._teleports[a, b, into_spare]
 
     def can_teleport(self, a: int, b: int) -> bool:
@@ -111,23 +135,67 @@ class Target:
 
     def on_pair(self, a: int, b: int) -> PairGates:
         topology = self.platform.topology
-        key = (a, b) if self.special_qubits else (topology.allows((a, b)), topology.allows((b, a)))
+        key = (a, b) if self.special_qubits or self.noise else (topology.allows((a, b)), topology.allows((b, a)))
         if key not in self._by_pair:
             forth = [(entry, (0, 1)) for entry in self._offered((a, b))]
             back = [(entry, (1, 0)) for entry in self._offered((b, a))]
-            contents = (*forth, *back), (self.on_qubit(a), self.on_qubit(b))
-            self._by_pair[key] = self._by_contents.setdefault(contents, PairGates(*contents))
+            self._by_pair[key] = self._least_noisy([*forth, *back], a, b)
         return self._by_pair[key]
 
+    def _with_entanglers(self, entanglers: Sequence[Entangler], a: int, b: int) -> PairGates:
+        contents = tuple(entanglers), (self.on_qubit(a), self.on_qubit(b))
+        if contents not in self._by_contents:
+            self._by_contents[contents] = PairGates(*contents)
+        return self._by_contents[contents]
+
+    def _least_noisy(self, entanglers: Sequence[Entangler], a: int, b: int) -> PairGates:
+        """The pair's gates, without its worst ones if the others make a much better CNOT."""
+        everything, noise = self._with_entanglers(entanglers, a, b), self.noise
+        if noise is None or len(entanglers) < 2:
+            return everything
+        errors = {(entry, at): noise.stated_error(entry.name, pick((a, b), at)) for entry, at in entanglers}
+
+        def cnot_error(gates: PairGates) -> float:
+            if gates.cnot is None:
+                return math.inf
+            return sum(noise.stated_error(gate.name, pick((a, b), at)) for gate, at in gates.cnot if len(at) == 2)
+
+        best = everything
+        for worst in sorted(set(errors.values()), reverse=True)[1:]:
+            fewer = self._with_entanglers([each for each in entanglers if errors[each] <= worst], a, b)
+            if cnot_error(fewer) < _WORTH_A_CHOICE * cnot_error(best):
+                best = fewer
+        return best
+
     def can_entangle(self, a: int, b: int) -> bool:
-        return bool(self.on_pair(a, b).cnot or self.on_pair(b, a).cnot)
+        return self.broken_qubits.isdisjoint((a, b)) and bool(self.on_pair(a, b).cnot or self.on_pair(b, a).cnot)
+
+    @cached_property
+    def broken_qubits(self) -> frozenset[int]:
+        """Those whose broken gates leave them unable to do what they should: every rotation, any at all, or a readout."""
+        if self.noise is None:
+            return frozenset()
+        sound = Target(self.platform, self.gates, self._unwritable, self.rounding)
+
+        def abilities(gates: QubitGates) -> tuple[bool, ...]:
+            has_gates = any(entry.kind == "unitary" for entry in gates.entries)
+            return gates.gates.is_universal, has_gates, bool(gates.readouts["measure"])
+
+        changed = (q for q in self.special_qubits if self.on_qubit(q).entries != sound.on_qubit(q).entries)
+        broken = frozenset(q for q in changed if abilities(self.on_qubit(q)) != abilities(sound.on_qubit(q)))
+        # If all are, the refusal had better name the gate that is missing.
+        return broken if len(broken) < self.platform.qubit_count else frozenset()
 
     @cached_property
     def qubit_kinds(self) -> list[QubitGates]:
         """Each different set of gates that some qubit has."""
         special = set(self.special_qubits)
         ordinary = next(([q] for q in range(self.platform.qubit_count) if q not in special), [])
-        return list(dict.fromkeys(self.on_qubit(qubit) for qubit in self.special_qubits + ordinary))
+        return list(
+            dict.fromkeys(
+                self.on_qubit(qubit) for qubit in self.special_qubits + ordinary if qubit not in self.broken_qubits
+            )
+        )
 
     @cached_property
     def is_continuous(self) -> bool:

@@ -4,13 +4,19 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import Any
 
+from gatemap.calibration.noise import DeviceNoise
 from gatemap.circuit import Circuit, Gate, Instruction
 from gatemap.diagnostics import Diagnostic
+from gatemap.formats.native import NativeCircuit
 from gatemap.gates.operator import SWAP
 from gatemap.mapper.batches import MappedBatch
 from gatemap.mapper.pipeline import translate
+from gatemap.mapper.report.success import estimate_losses
 from gatemap.mapper.report.tally import Tally
 from gatemap.mapper.rewriting.draft import Draft
+from gatemap.mapper.scheduling.footprints import Footprints
+from gatemap.mapper.scheduling.scheduler import schedule
+from gatemap.timing import Timing
 
 
 @dataclass
@@ -24,21 +30,45 @@ class MappedCircuit:
     diagnostics: list[Diagnostic]
     _batch: MappedBatch = field(repr=False)
 
-    def report(self) -> dict[str, Any]:
-        tally = Tally(self._batch.job.target.platform)
+    def counts(self) -> dict[str, int]:
+        """The figures of the report that need no schedule."""
+        routed, tally = self._batch.draft.routed, Tally()
         tally.add(self.circuit.instructions)
         return {
-            "initial_layout": self.initial_layout,
-            "final_layout": self.final_layout,
-            "swaps": self._batch.draft.routed.swaps,
-            "bridges": self._batch.draft.routed.bridges,
+            "swaps": routed.swaps,
+            "bridges": routed.bridges,
             "gates": tally.gates,
             "two_qubit_gates": tally.two_qubit_gates,
             "depth": tally.depth,
-            "duration_ns": tally.duration,
-            "error_bound": self._batch.error_bound,
-            "verified": self.verified,
         }
+
+    def report(self) -> dict[str, Any]:
+        instructions, timing = self.timed()
+        figures = {
+            "initial_layout": self.initial_layout,
+            "final_layout": self.final_layout,
+            **self.counts(),
+            "duration_ns": timing.length * timing.cycle_time,
+            "error_bound": self._batch.error_bound,
+        }
+        if noise := self.noise:
+            losses = estimate_losses(instructions, timing, noise)
+            figures |= {"success_probability": losses.success_probability, "loss": losses._asdict()}
+        return figures | {"verified": self.verified}
+
+    @property
+    def noise(self) -> DeviceNoise | None:
+        return self._batch.job.target.noise
+
+    def timed(self) -> tuple[list[Instruction], Timing]:
+        """The instructions in the order of a schedule. If none was asked for, of one that keeps each qubit's order."""
+        batch = self._batch
+        instructions = batch.draft.instructions
+        if batch.timing:
+            return instructions, batch.timing
+        footprints = Footprints(batch.job.target.platform)
+        order, timing = schedule(instructions, footprints, "asap", min(batch.job.router.effort, 1), blocks=None)
+        return [instructions[index] for index in order], timing
 
     def with_visible_swaps(self) -> Circuit:
         """An equal circuit in which each inserted swap is still one gate, labelled `inserted`."""
@@ -52,4 +82,5 @@ class MappedCircuit:
             else:
                 translate(stretch, job)
                 instructions += stretch.instructions
-        return replace(self.circuit, instructions=instructions, source=None)
+        assert isinstance(self.circuit, NativeCircuit)
+        return replace(self.circuit, instructions=instructions, source=None, timing=None)

@@ -1,0 +1,47 @@
+"""The chance that a scheduled circuit runs without any error."""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+from gatemap.calibration.noise import DeviceNoise
+from gatemap.circuit import Barrier, Gate, Instruction, Measure, action_of
+from gatemap.formats.native import operator_of, platform_name
+from gatemap.mapper.device.losses import loss_of
+from gatemap.timing import Timing
+
+
+class Losses(NamedTuple):
+    """Each is minus the logarithm of the chance that no such error happens."""
+
+    gates: float
+    readout: float
+    idle: float
+
+    @property
+    def success_probability(self) -> float:
+        return math.exp(-sum(self))
+
+
+def estimate_losses(instructions: Sequence[Instruction], timing: Timing, noise: DeviceNoise) -> Losses:
+    """A qubit decays only between two of its instructions: before the first it is in |0>, and a prep forgets it."""
+    gate_error, idle_error = cache(noise.gate_error), cache(noise.idle_error)
+    gates = readout = idle = 0.0
+    idle_since: dict[int, int] = {}
+    for action, start, cycles in zip(map(action_of, instructions), timing.starts, timing.durations, strict=True):
+        if isinstance(action, Barrier):
+            continue
+        name = platform_name(operator_of(action))
+        if isinstance(action, Gate):
+            gates += loss_of(gate_error(name, action.qubits, cycles * timing.cycle_time))
+        elif isinstance(action, Measure):
+            readout += loss_of(noise.readout_error(action.qubit)) + loss_of(gate_error(name, action.qubits, 0))
+        else:
+            gates += loss_of(gate_error(name, action.qubits, 0))
+        for qubit in action.qubits:
+            if isinstance(action, Gate | Measure):
+                idle += loss_of(idle_error(qubit, (start - idle_since.get(qubit, start)) * timing.cycle_time))
+            # A measurement samples at its start, and the qubit decays for the rest of it.
+            idle_since[qubit] = start if isinstance(action, Measure) else start + cycles
+    return Losses(gates, readout, idle)

@@ -28,6 +28,26 @@ def qiskit_map(circuit: str, platform: str) -> dict:
     return {"two_qubit_gates": cnots(mapped), "depth": mapped.depth()}
 
 
+def qiskit_map_calibrated(circuit: str, platform: str, calibration: str, output: str) -> None:
+    """Qiskit would route over broken gates, so it is not told that they exist."""
+    from qiskit import qasm2, transpile
+    from qiskit.circuit.library import get_standard_gate_name_mapping
+    from qiskit.transpiler import InstructionProperties, QubitProperties, Target
+
+    data, properties = json.loads(Path(calibration).read_text()), {}
+    for key, instruction in json.loads(Path(platform).read_text())["instructions"].items():
+        name, operands = key.split()
+        qubits = tuple(int(operand[1:]) for operand in operands.split(","))
+        error = data["qubits"][str(qubits[0])]["readout"][0] if name == "measure" else data["gates"][key]
+        if error < 1:
+            properties.setdefault(name, {})[qubits] = InstructionProperties(instruction["duration"] * 1e-9, error)
+    times = [{key: qubit[key] * 1e-9 for key in ("t1", "t2") if key in qubit} for qubit in data["qubits"].values()]
+    target = Target(num_qubits=len(times), qubit_properties=[QubitProperties(**each) for each in times])
+    for name, by_qubits in properties.items():
+        target.add_instruction(get_standard_gate_name_mapping()[name], by_qubits)
+    qasm2.dump(transpile(load(circuit), target=target, optimization_level=3, seed_transpiler=1), output)
+
+
 def tket_map(circuit: str, platform: str) -> dict:
     from pytket import OpType, passes
     from pytket.architecture import Architecture
@@ -80,5 +100,6 @@ def peak_memory(report: str, *command: str) -> None:
 
 
 if __name__ == "__main__":
-    jobs = {job.__name__: job for job in (qiskit_map, tket_map, qiskit_convert, aer_run, prism_run, peak_memory)}
+    mappers = (qiskit_map, qiskit_map_calibrated, tket_map)
+    jobs = {job.__name__: job for job in (*mappers, qiskit_convert, aer_run, prism_run, peak_memory)}
     print(json.dumps(jobs[sys.argv[1]](*sys.argv[2:])))

@@ -8,6 +8,7 @@ import click
 from gatemap.cli.console import progress_line, tell
 
 if TYPE_CHECKING:
+    from gatemap.calibration.model import Calibration
     from gatemap.circuit import Circuit
     from gatemap.gatefile.gatefile import GateFile
     from gatemap.platform.model import Platform
@@ -19,6 +20,9 @@ FORMAT = click.Choice(["openqasm2", "openqasm3", "cqasm1", "cqasm3", "qasm2circ"
 # Whether it exists is checked on reading, which makes a missing file a wrong input rather than a wrong call.
 FILE = click.Path(readable=False, allow_dash=True)
 
+SCHEDULE = click.Choice(["asap", "alap"], case_sensitive=False)
+
+calibration_option = click.option("--calibration", type=FILE, help="A calibration file: the chip's decay and errors.")
 gates_option = click.option("--gates", type=FILE, help="A gate file, which gives names their matrices.")
 output_option = click.option("-o", "--output", type=FILE, help="Write to this file rather than to stdout.")
 force_option = click.option("--force", is_flag=True, help="Allow an output to replace an input.")
@@ -75,6 +79,14 @@ def open_platform(path: str | None) -> "Platform | None":
     from gatemap.platform.load import load_platform
 
     return load_platform(path)
+
+
+def open_calibration(path: str | None) -> "Calibration | None":
+    if path is None:
+        return None
+    from gatemap.calibration.load import load_calibration
+
+    return load_calibration(path)
 
 
 def open_circuit(path: str, gates: "GateFile | None", platform: "Platform | None", **reading: Any) -> "Circuit":

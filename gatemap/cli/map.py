@@ -2,7 +2,7 @@
 
 import json
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -10,6 +10,9 @@ from gatemap.cli import inputs
 from gatemap.cli.console import deliver, killed_by_ctrl_c, progress_line, refuse_to_overwrite, tell
 from gatemap.diagnostics import plural
 from gatemap.source import PathLike
+
+if TYPE_CHECKING:
+    from gatemap.mapper.scheduling.scheduler import Direction
 
 
 def _layout(_context: click.Context, _option: click.Parameter, text: str | None) -> list[int] | None:
@@ -40,6 +43,8 @@ def _layout(_context: click.Context, _option: click.Parameter, text: str | None)
     callback=inputs.split_pairs,
     help="An option for OpenQL's router.",
 )
+@click.option("--schedule", type=inputs.SCHEDULE, help="Write when each gate runs: as soon or as late as possible.")
+@inputs.calibration_option
 @click.option("--trust-gates", is_flag=True, help="Use entries even where they contradict their names.")
 @click.option("--draw", type=inputs.FILE, help="Draw the result, with the inserted swaps marked.")
 @inputs.reading_options
@@ -47,7 +52,7 @@ def _layout(_context: click.Context, _option: click.Parameter, text: str | None)
 def command(
     circuit: str, platform: str, gates: str | None, to: str, output: str | None, report: str | None, seed: int,
     layout: list[int] | None, effort: int | None, router: str, router_options: dict[str, str], trust_gates: bool,
-    draw: str | None, force: bool, **reading: Any,
+    schedule: "Direction | None", calibration: str | None, draw: str | None, force: bool, **reading: Any,
 ) -> None:  # fmt: skip
     """Map a circuit onto a platform's gates and edges, and prove the result.
 
@@ -59,9 +64,11 @@ def command(
     from gatemap.api.mapping import map_circuit
     from gatemap.platform.load import load_platform
 
-    refuse_to_overwrite([output, report, draw], [circuit, gates, platform], force)
+    refuse_to_overwrite([output, report, draw], [circuit, gates, platform, calibration], force)
     if router_options and router != "openql":
         raise click.UsageError("--router-option needs --router openql")
+    if schedule and to in ("openqasm2", "qasm2circ"):
+        raise click.UsageError(f"{to} cannot say when a gate runs; with --schedule, write cqasm1, cqasm3 or openqasm3")
     picture_format = inputs.picture_format(draw) if draw else ""
     device, gate_file = load_platform(platform), inputs.open_gates(gates)
     source = inputs.open_circuit(circuit, gate_file, device, **reading)
@@ -69,12 +76,13 @@ def command(
         mapped = map_circuit(
             source, device, gate_file, layout=layout, seed=seed, effort=effort, router=router,
             router_options=router_options, mismatches="file" if trust_gates else "avoid", progress=progress,
-            format=to,
+            format=to, schedule=schedule, calibration=inputs.open_calibration(calibration),
         )  # fmt: skip
         progress("writing", 0.0)
         written = write_circuit(mapped.circuit, to)
+        is_timed = report or schedule or calibration
+        figures: dict[str, Any] = mapped.report() | {"bits": written.bits} if is_timed else mapped.counts()
     tell(mapped.diagnostics + written.diagnostics)
-    figures: dict[str, Any] = mapped.report() | {"bits": written.bits}
     others: dict[PathLike, str | bytes] = {}
     if report:
         others[report] = "{" + ",".join(f"\n  {json.dumps(k)}: {json.dumps(v)}" for k, v in figures.items()) + "\n}\n"
@@ -87,5 +95,16 @@ def command(
     if to_stdout:
         deliver(to_stdout, None)
     sys.stdout.flush()
-    counts = f"{plural(figures['swaps'], 'swap')}, {plural(figures['two_qubit_gates'], 'two-qubit gate')}"
-    print(f"mapped and proved: {counts}, depth {figures['depth']:,}", file=sys.stderr)
+    print(f"mapped and proved: {_summary(figures, bool(schedule))}", file=sys.stderr)
+
+
+def _summary(figures: dict[str, Any], is_scheduled: bool) -> str:
+    parts = [plural(figures["swaps"], "swap"), plural(figures["two_qubit_gates"], "two-qubit gate")]
+    parts.append(f"depth {figures['depth']:,}")
+    if is_scheduled:
+        parts.append(f"{figures['duration_ns']:,.12g} ns")
+    if "loss" in figures:
+        total = sum(figures["loss"].values())
+        shares = ", ".join(f"{loss / total:.0%} {cause}" for cause, loss in figures["loss"].items() if total)
+        parts.append(f"success {figures['success_probability']:.3g}" + (f" (the loss is {shares})" if total else ""))
+    return ", ".join(parts)

@@ -172,7 +172,7 @@ class Target:
 
     @cached_property
     def broken_qubits(self) -> frozenset[int]:
-        """Those whose broken gates leave them unable to do what they should: every rotation, any at all, or a readout."""
+        """Those that broken gates leave without some rotations, without any gate, or without a measurement."""
         if self.noise is None:
             return frozenset()
         sound = Target(self.platform, self.gates, self._unwritable, self.rounding)

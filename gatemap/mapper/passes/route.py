@@ -11,6 +11,7 @@ from gatemap.mapper.routing.dag import Nodes, find_nodes
 from gatemap.mapper.routing.following import follow_route
 from gatemap.mapper.routing.kernel import PAIR
 from gatemap.mapper.routing.region import choose_qubits
+from gatemap.mapper.routing.relocation import find_workload
 from gatemap.mapper.routing.router import Disconnected
 
 
@@ -29,8 +30,9 @@ def route(draft: Draft, job: Job) -> None:
     if first_pair and not any(region.neighbours):
         raise Lacking(draft.instructions[first_pair.position])
     start = None if job.layout is None else [region.place_of[qubit] for qubit in job.layout]
+    workload = find_workload(draft.instructions, Nodes(nodes, deferred), target.platform.cycle_time)
     try:
-        nodes, found = job.router.find_route(nodes, count, region, confinement.place_sets, start)
+        nodes, found = job.router.find_route(nodes, workload, region, confinement.place_sets, start)
     except Disconnected as problem:
         line = draft.instructions[problem.node.position].line
         raise job.source.error(line, "disconnected", problem.message, _remedy(job) or problem.hint) from None
@@ -40,7 +42,11 @@ def route(draft: Draft, job: Job) -> None:
 def _can_stay(draft: Draft, job: Job, layout: list[int]) -> bool:
     """Whether the layout needs no swap, and there is no better one to look for."""
     target, topology = job.target, job.target.platform.topology
-    if not layout or target.is_unconstrained:
+    if not layout or target.keeps_pairs_whole:
+        return True
+    if target.noise and job.layout is None:
+        return False
+    if target.is_unconstrained:
         return True
     fits_one_core = topology.edges is None and len(layout) <= topology.core_size and not target.special_qubits
     if (job.layout is None and not fits_one_core) or len(target.qubit_kinds) != 1:

@@ -88,7 +88,7 @@ def by_deadline(nodes: Sequence[Node], wire_count: int) -> list[Node]:
     return [nodes[index] for _, index in sorted(keyed)]
 
 
-def flatten(nodes: Sequence[Node], wire_count: int) -> Dag:
+def flatten(nodes: Sequence[Node], wire_count: int, readouts: Sequence[int]) -> Dag:
     """The nodes as the flat tables that the search works on."""
     groups_on: list[list[list[int]]] = [[] for _ in range(wire_count)]
     latest = [-1] * wire_count
@@ -124,4 +124,5 @@ def flatten(nodes: Sequence[Node], wire_count: int) -> Dag:
         first_group=first_group,
         first_member=first_member,
         members=members,
+        readouts=list(readouts),
     )

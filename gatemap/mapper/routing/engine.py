@@ -8,6 +8,7 @@ from itertools import accumulate
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gatemap.mapper.routing import kernel
 from gatemap.mapper.routing.kernel import NOBODY, PLACE, SWAP, Dag, Device, Heuristic, Integers
@@ -15,13 +16,18 @@ from gatemap.mapper.routing.region import Region
 
 _COMPILED = "gatemap.mapper.routing.compiled"
 
+# The kernel counts in whole numbers, so that it gives the same moves compiled or not.
+_STEPS_IN_A_CNOT = 1024
+# For how much of a circuit's depth a qubit is idle, as a rule.
+IDLE_SHARE = 0.6
 Tables = TypeVar("Tables", Dag, Device)
 
 
 class Route(NamedTuple):
     """`events` are triples: EXECUTE, a node and the place it bridges; or SWAP, an edge and the node it merges with."""
 
-    cost: int
+    # In CNOTs of the usual error.
+    cost: float
     depth: int
     start: list[int]
     end: list[int]
@@ -38,15 +44,31 @@ def is_compiled() -> bool:
 
 
 def device_tables(region: Region, place_sets: Sequence[Sequence[int]]) -> Device:
-    distances = region.distances
     to_place_sets = [region.hops[list(places)].min(axis=0) + 1 for places in place_sets]
+    distance = path_cost = np.vstack([region.distances, *to_place_sets])
+    unit, order = 1, region.distances
+    readout = idle = np.zeros(len(region))
+    if prices := region.prices:
+        unit = _STEPS_IN_A_CNOT
+        path_cost = np.vstack([region.path_costs, *to_place_sets])
+        path_cost = np.maximum(path_cost * unit, path_cost > 0).astype(np.int64)
+        readout, idle = prices.readout - np.median(prices.readout), prices.idle_layer * IDLE_SHARE
+        order = path_cost[: len(region)]
     return Device(
         size=len(region),
-        distance=cast(Integers, np.vstack([distances, *to_place_sets]).reshape(-1)),
+        distance=(flat := _flat(distance)),
         first_neighbour=[0, *accumulate(map(len, region.swap_partners))],
         neighbours=[place for near in region.swap_partners for place in near],
-        by_distance=cast(Integers, distances.argsort(axis=1, kind="stable").reshape(-1)),
+        by_distance=_flat(order.argsort(axis=1, kind="stable")),
+        unit=unit,
+        path_cost=flat if path_cost is distance else _flat(path_cost),
+        readout_cost=_flat(readout * unit),
+        idle_cost=_flat(idle * unit),
     )
+
+
+def _flat(table: NDArray[Any]) -> Integers:
+    return cast(Integers, table.astype(np.int64, copy=False).reshape(-1))
 
 
 class Engine:
@@ -69,7 +91,7 @@ class Engine:
         if NOBODY in start:
             start = _trace_back(start, list(map(int, moves)), self.device.size)
         cost, depth, end, events = self._kernel.replay(dag, self.device, self._table(start), moves)
-        return Route(int(cost), int(depth), start, list(map(int, end)), events, len(moves) // 3)
+        return Route(int(cost) / self.device.unit, int(depth), start, list(map(int, end)), events, len(moves) // 3)
 
 
 def _trace_back(start: list[int], moves: list[int], size: int) -> list[int]:

@@ -29,13 +29,15 @@ PATIENCE = 24
 STEPS_AFTER_FINISH = 12
 
 # The entries of `State.totals`.
-CNOTS = 0  # What the moves have added.
+COST = 0  # What the moves have added, and what the nodes have cost beyond the usual.
 DEPTH = 1  # In CNOTs.
 NODES_LEFT = 2  # Without those that only keep order.
 FIRST_LEFT = 3  # All nodes before this one are done.
 FINGERPRINT = 4  # A hash of the layout and of the nodes that are done.
 LAST_MOVE = 5  # Its entry in the history.
-TOTALS = 6
+READOUT = 6  # What it would cost to measure the qubits where they are now.
+IDLING = 7  # What a layer of depth costs them there.
+TOTALS = 8
 
 
 class Dag(NamedTuple):
@@ -60,6 +62,8 @@ class Dag(NamedTuple):
     # The nodes of group g are members[first_member[g] : first_member[g + 1]].
     first_member: Integers
     members: Integers
+    # For each qubit, how often it is measured.
+    readouts: Integers
 
 
 class Device(NamedTuple):
@@ -71,6 +75,13 @@ class Device(NamedTuple):
     neighbours: Integers
     # Rows of `size`: for each place, all places, nearest first.
     by_distance: Integers
+    # The usual cost of a CNOT. Without a calibration it is 1, `path_cost` is `distance`, and the rest is 0.
+    unit: int
+    # Like `distance`: the cost of a CNOT on each edge along the cheapest way, or on the edge itself.
+    path_cost: Integers
+    # For each place, beyond the usual: the cost of a measurement, and of a layer of depth.
+    readout_cost: Integers
+    idle_cost: Integers
 
 
 class Heuristic(NamedTuple):
@@ -88,6 +99,8 @@ class Heuristic(NamedTuple):
     per_depth: float
     # Whether to try swaps that bring no waiting node closer.
     detours: bool
+    # How much the readouts count while the end is still far.
+    early_readout: float
 
 
 class State(NamedTuple):
@@ -277,6 +290,19 @@ def swaps_needed(dag: Dag, device: Device, node: int, place: int, other_place: i
     return device.distance[goal_row(dag, device, node, other_place) * device.size + place] - 1
 
 
+@inlined
+def edge_cost(device: Device, here: int, there: int) -> int:
+    """Two cores are not neighbours, and a teleport between them has the usual cost."""
+    cell = here * device.size + there
+    return device.path_cost[cell] if device.distance[cell] == 1 else device.unit
+
+
+@inlined
+def way_left(device: Device, row: int, place: int) -> float:
+    """In swaps of the usual cost."""
+    return device.path_cost[row * device.size + place] / device.unit - 1
+
+
 # Making a move.
 
 
@@ -294,7 +320,14 @@ def log_event(log: Integers, event: int, first: int, second: int) -> None:
 
 
 @inlined
-def execute(dag: Dag, state: State, agenda: Agenda, pending: int, node: int, bridged_place: int) -> int:
+def occupy(dag: Dag, device: Device, state: State, qubit: int, place: int, sign: int) -> None:
+    """Count a qubit as being in a place, or with a sign of -1, as no longer there."""
+    state.totals[READOUT] += sign * dag.readouts[qubit] * device.readout_cost[place]
+    state.totals[IDLING] += sign * device.idle_cost[place]
+
+
+@inlined
+def execute(dag: Dag, device: Device, state: State, agenda: Agenda, pending: int, node: int, bridged_place: int) -> int:
     """Mark a node done, and put the wires that reach a new group on the agenda. Returns how many are pending."""
     log_event(agenda.log, EXECUTE, node, bridged_place)
     totals, kind = state.totals, dag.kind[node]
@@ -306,7 +339,15 @@ def execute(dag: Dag, state: State, agenda: Agenda, pending: int, node: int, bri
         cnots = dag.cnots[node] + (0 if bridged_place == NOBODY else BRIDGE_CNOTS)
         depth = max(state.depth_at[here], state.depth_at[there]) + cnots
         state.depth_at[here] = state.depth_at[there] = depth
-        totals[DEPTH] = max(totals[DEPTH], depth)
+        if depth > totals[DEPTH]:
+            totals[COST] += (depth - totals[DEPTH]) * totals[IDLING]
+            totals[DEPTH] = depth
+        if bridged_place == NOBODY:
+            totals[COST] += cnots * edge_cost(device, here, there)
+        else:
+            both_edges = edge_cost(device, here, bridged_place) + edge_cost(device, bridged_place, there)
+            totals[COST] += cnots * both_edges // 2
+        totals[COST] -= dag.cnots[node] * device.unit
     for operand in range(dag.first_operand[node], dag.first_operand[node + 1]):
         wire, group, bit = dag.operand_wire[operand], dag.operand_group[operand], dag.operand_bit[operand]
         is_qubit = wire < len(state.place_of)
@@ -341,7 +382,7 @@ def execute_possible(dag: Dag, device: Device, state: State, agenda: Agenda, pen
                 here, there = state.place_of[first_wire(dag, node)], state.place_of[second_wire(dag, node)]
                 if here == NOBODY or there == NOBODY or swaps_needed(dag, device, node, here, there):
                     continue
-            pending = execute(dag, state, agenda, pending, node, NOBODY)
+            pending = execute(dag, device, state, agenda, pending, node, NOBODY)
     totals = state.totals
     while totals[FIRST_LEFT] < len(dag.kind) and is_done(dag, state, totals[FIRST_LEFT]):
         totals[FIRST_LEFT] += 1
@@ -379,7 +420,7 @@ def apply_swap(dag: Dag, device: Device, state: State, agenda: Agenda, here: int
     merged_node = node_to_merge_with(dag, state, qubit, other)
     log_event(agenda.log, SWAP, here * device.size + there, merged_node)
     cnots = swap_cost(dag, qubit, other, merged_node)
-    state.totals[CNOTS] += cnots
+    state.totals[COST] += cnots * edge_cost(device, here, there)
     state.depth_at[here] = state.depth_at[there] = max(state.depth_at[here], state.depth_at[there]) + cnots
     state.spare_moves[here], state.spare_moves[there] = state.spare_moves[there] + 1, state.spare_moves[here] + 1
     state.qubit_at[here], state.qubit_at[there] = other, qubit
@@ -387,6 +428,8 @@ def apply_swap(dag: Dag, device: Device, state: State, agenda: Agenda, here: int
     for moved, place in ((qubit, there), (other, here)):
         if moved != NOBODY:
             state.place_of[moved], state.mergeable[moved] = place, 0
+            occupy(dag, device, state, moved, here + there - place, -1)
+            occupy(dag, device, state, moved, place, 1)
             state.totals[FINGERPRINT] ^= hash_pair(moved, here) ^ hash_pair(moved, there)
             agenda.wires[pending] = moved
             pending += 1
@@ -394,19 +437,19 @@ def apply_swap(dag: Dag, device: Device, state: State, agenda: Agenda, here: int
 
 
 @inlined
-def apply_bridge(dag: Dag, state: State, agenda: Agenda, node: int, between: int) -> int:
-    state.totals[CNOTS] += BRIDGE_CNOTS
+def apply_bridge(dag: Dag, device: Device, state: State, agenda: Agenda, node: int, between: int) -> int:
     if state.qubit_at[between] != NOBODY:
         state.mergeable[state.qubit_at[between]] = 0
-    pending = execute(dag, state, agenda, 0, node, between)
+    pending = execute(dag, device, state, agenda, 0, node, between)
     state.mergeable[first_wire(dag, node)] = state.mergeable[second_wire(dag, node)] = 0
     return pending
 
 
 @inlined
-def apply_placement(state: State, agenda: Agenda, qubit: int, place: int) -> int:
+def apply_placement(dag: Dag, device: Device, state: State, agenda: Agenda, qubit: int, place: int) -> int:
     # The qubit was this spare one all along, so each of its moves was a full swap: one CNOT more.
-    state.totals[CNOTS] += state.spare_moves[place]
+    state.totals[COST] += state.spare_moves[place] * device.unit
+    occupy(dag, device, state, qubit, place, 1)
     state.place_of[qubit], state.qubit_at[place] = place, qubit
     state.totals[FINGERPRINT] ^= hash_pair(qubit, place)
     agenda.wires[0] = qubit
@@ -418,9 +461,9 @@ def apply_move(dag: Dag, device: Device, state: State, agenda: Agenda, kind: int
     if kind == SWAP:
         pending = apply_swap(dag, device, state, agenda, first, second)
     elif kind == BRIDGE:
-        pending = apply_bridge(dag, state, agenda, first, second)
+        pending = apply_bridge(dag, device, state, agenda, first, second)
     else:
-        pending = apply_placement(state, agenda, first, second)
+        pending = apply_placement(dag, device, state, agenda, first, second)
     execute_possible(dag, device, state, agenda, pending)
 
 
@@ -428,12 +471,12 @@ def apply_move(dag: Dag, device: Device, state: State, agenda: Agenda, kind: int
 
 
 @inlined
-def swaps_to_spare_place(device: Device, state: State, place: int) -> int:
+def way_to_spare_place(device: Device, state: State, place: int) -> float:
     row = place * device.size
     rank = 1
     while state.qubit_at[device.by_distance[row + rank]] != NOBODY:
         rank += 1
-    return device.distance[row + device.by_distance[row + rank]] - 1
+    return way_left(device, place, device.by_distance[row + rank])
 
 
 @called
@@ -443,7 +486,9 @@ def look_ahead(dag: Dag, device: Device, state: State, window: Window, heuristic
         window.group[wire] = state.group[wire]
         window.next_weight[wire] = window.least_weight[wire] = 1.0
     totals = state.totals
-    score = totals[CNOTS] + heuristic.per_node * totals[NODES_LEFT] + heuristic.per_depth * totals[DEPTH]
+    nearness = len(state.place_of) / (len(state.place_of) + totals[NODES_LEFT])
+    cost = totals[COST] + totals[READOUT] * max(heuristic.early_readout, nearness)
+    score = cost / device.unit + heuristic.per_node * totals[NODES_LEFT] + heuristic.per_depth * totals[DEPTH]
     count = 0
     for node in range(totals[FIRST_LEFT], min(totals[FIRST_LEFT] + 4 * heuristic.window, len(dag.kind))):
         if is_done(dag, state, node):
@@ -463,11 +508,11 @@ def look_ahead(dag: Dag, device: Device, state: State, window: Window, heuristic
             continue
         here, there = state.place_of[first_wire(dag, node)], state.place_of[second_wire(dag, node)]
         if here != NOBODY and there != NOBODY:
-            swaps = swaps_needed(dag, device, node, here, there)
+            swaps = way_left(device, goal_row(dag, device, node, there), here)
         elif here == there:
-            swaps = 0
+            swaps = 0.0
         else:
-            swaps = swaps_to_spare_place(device, state, max(here, there))
+            swaps = way_to_spare_place(device, state, max(here, there))
         # As far as its weight goes, the node's distance takes the place of the guess for an unseen node.
         score += weight * (heuristic.per_step * swaps - heuristic.per_node)
         window.nodes[count], window.weights[count] = node, weight
@@ -506,10 +551,10 @@ def distance_change(device: Device, window: Window, qubit: int, old_place: int, 
     while entry != NOBODY:
         goal = window.goal[entry]
         if goal != NOBODY and goal != new_place:
-            before = 1 if old_place == NOBODY else device.distance[goal * device.size + old_place]
-            change += window.weights[entry >> 1] * (device.distance[goal * device.size + new_place] - before)
+            before = device.unit if old_place == NOBODY else device.path_cost[goal * device.size + old_place]
+            change += window.weights[entry >> 1] * (device.path_cost[goal * device.size + new_place] - before)
         entry = window.next_entry[entry]
-    return change
+    return change / device.unit
 
 
 @inlined
@@ -566,7 +611,8 @@ def swap_score(dag: Dag, device: Device, state: State, window: Window, per_step:
     qubit, other = state.qubit_at[here], state.qubit_at[there]
     distances = distance_change(device, window, qubit, here, there)
     distances += distance_change(device, window, other, there, here)
-    return per_step * distances + swap_cost(dag, qubit, other, node_to_merge_with(dag, state, qubit, other))
+    cnots = swap_cost(dag, qubit, other, node_to_merge_with(dag, state, qubit, other))
+    return per_step * distances + cnots * edge_cost(device, here, there) / device.unit
 
 
 @called
@@ -595,7 +641,9 @@ def offer_moves(
                 near = device.neighbours[neighbour]
                 # The two ends of a teleport gain nothing by changing places.
                 is_closer = near != there and swaps_needed(dag, device, node, near, there) < swaps
-                if not (is_closer or may_stray):
+                row = goal_row(dag, device, node, there) * device.size
+                is_cheaper = near != there and device.path_cost[row + near] < device.path_cost[row + here]
+                if not (is_closer or may_stray or (is_cheaper and not is_stuck)):
                     continue
                 is_edge = device.distance[here * device.size + near] == 1
                 if is_closer and is_edge and swaps == 1 and end == 0 and dag.can_bridge[node]:
@@ -621,6 +669,7 @@ def begin(dag: Dag, device: Device, states: list[State], agenda: Agenda, layout:
         state.place_of[qubit] = layout[qubit]
         if layout[qubit] != NOBODY:
             state.qubit_at[layout[qubit]] = qubit
+            occupy(dag, device, state, qubit, layout[qubit], 1)
     for node in range(len(dag.kind)):
         state.totals[NODES_LEFT] += dag.kind[node] != ORDER_ONLY
     for wire in range(len(dag.first_group)):
@@ -631,7 +680,7 @@ def begin(dag: Dag, device: Device, states: list[State], agenda: Agenda, layout:
 @inlined
 def is_repeat(beam: Beam, state: State, step: int) -> bool:
     """Whether this step has already made the same state at the same cost."""
-    key = state.totals[FINGERPRINT] ^ state.totals[CNOTS]
+    key = state.totals[FINGERPRINT] ^ state.totals[COST]
     slot = key % len(beam.seen_key)
     if beam.seen_step[slot] == step and beam.seen_key[slot] == key:
         return True
@@ -679,7 +728,8 @@ def explore(
             copy_state(children.states, born, parents.states, offers.parent[index])
             child = state_at(children.states, born)
             apply_move(dag, device, child, agenda, kind, first, second)
-            cost = child.totals[CNOTS] + heuristic.per_depth * child.totals[DEPTH]
+            cost = (child.totals[COST] + child.totals[READOUT]) / device.unit
+            cost += heuristic.per_depth * child.totals[DEPTH]
             if cost >= best_cost or is_repeat(beam, child, step):
                 continue
             history[history_end] = child.totals[LAST_MOVE]
@@ -769,7 +819,7 @@ def search(dag: Dag, device: Device, layout: Integers, heuristic: Heuristic, wid
 def apply_all(
     dag: Dag, device: Device, states: list[State], agenda: Agenda, moves: Integers, final_layout: Integers
 ) -> tuple[int, int]:
-    """Make the moves in the first of the states, and fill in `final_layout`. Returns the CNOTs and the depth."""
+    """Make the moves in the first of the states, and fill in `final_layout`. Returns the cost and the depth."""
     state = state_at(states, 0)
     for at in range(0, len(moves), 3):
         kind, first, second = moves[at], moves[at + 1], moves[at + 2]
@@ -777,14 +827,14 @@ def apply_all(
             apply_move(dag, device, state, agenda, kind, first, second)
     for qubit in range(len(final_layout)):
         final_layout[qubit] = state.place_of[qubit]
-    return state.totals[CNOTS], state.totals[DEPTH]
+    return state.totals[COST] + state.totals[READOUT], state.totals[DEPTH]
 
 
 def replay(dag: Dag, device: Device, layout: Integers, moves: Integers) -> tuple[int, int, Integers, Integers]:
-    """The CNOTs, the depth, the final layout and the events of making these moves from a whole layout."""
+    """The cost, the depth, the final layout and the events of making these moves from a whole layout."""
     agenda = new_agenda(dag, 3 * len(dag.kind) + len(moves) + 1)
     agenda.log[0] = 1
     states, final_layout = new_states(1, state_sizes(dag, device, len(layout))), integers(len(layout))
     begin(dag, device, states, agenda, layout)
-    cnots, depth = apply_all(dag, device, states, agenda, moves, final_layout)
-    return cnots, depth, final_layout, agenda.log[1 : agenda.log[0]]
+    cost, depth = apply_all(dag, device, states, agenda, moves, final_layout)
+    return cost, depth, final_layout, agenda.log[1 : agenda.log[0]]

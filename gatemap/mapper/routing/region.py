@@ -10,10 +10,14 @@ from numpy.typing import NDArray
 from gatemap import limits
 from gatemap.diagnostics import error
 from gatemap.mapper.device.target import Target
+from gatemap.mapper.routing.prices import Prices, Table, cheapest_paths, find_prices
 
 UNREACHABLE = 30_000
 # A device up to this size is taken whole.
 _SMALL_DEVICE = 160
+# With a calibration, the best part may be anywhere.
+_SMALL_CALIBRATED_DEVICE = 512
+_DEAREST_PATH = 1e9
 
 
 class Region:
@@ -22,6 +26,7 @@ class Region:
     def __init__(self, target: Target, qubits: Sequence[int], teleports: bool = True) -> None:
         if len(qubits) > limits.ROUTED_QUBITS.value:
             raise error(*limits.ROUTED_QUBITS.complaint("this mapping"))
+        self._target = target
         self.qubits = list(qubits)
         self.place_of = {qubit: place for place, qubit in enumerate(qubits)}
         topology = target.platform.topology
@@ -39,6 +44,20 @@ class Region:
 
     def __len__(self) -> int:
         return len(self.qubits)
+
+    @cached_property
+    def prices(self) -> Prices | None:
+        """None without a calibration."""
+        noise = self._target.noise
+        return find_prices(self._target, noise, self.qubits, self.swap_partners) if noise else None
+
+    @cached_property
+    def path_costs(self) -> Table:
+        """Like `distances`, with each step at the price of its edge. Two neighbours have that of their own."""
+        if self.prices is None:
+            return self.distances.astype(float)
+        paths = cheapest_paths(self.prices.edge) + (self.distances - self.hops)
+        return np.where(self.distances == 1, self.prices.edge, np.minimum(paths, _DEAREST_PATH))
 
     @cached_property
     def hops(self) -> NDArray[np.int64]:
@@ -87,12 +106,19 @@ class Region:
 
 def choose_qubits(target: Target, count: int, pinned: Sequence[int] | None) -> list[int]:
     """Enough of the device for `count` qubits to move about in."""
+    broken = target.broken_qubits
+    return [qubit for qubit in _enough_qubits(target, count + len(broken), pinned) if qubit not in broken]
+
+
+def _enough_qubits(target: Target, count: int, pinned: Sequence[int] | None) -> list[int]:
     topology, total = target.platform.topology, target.platform.qubit_count
-    if total <= _SMALL_DEVICE:
+    if total <= (_SMALL_CALIBRATED_DEVICE if target.noise and topology.edges else _SMALL_DEVICE):
         return list(range(total))
     if topology.edges is None:
         # Within a core all qubits are alike, and the first ones link to other cores.
-        chosen = {*(pinned or range(count)), *target.special_qubits}
+        chosen = {*(pinned or range(min(count, total))), *target.special_qubits}
+        if target.noise and not pinned:
+            chosen.update(qubit for qubit in list(target.noise.calibration.qubits)[:_SMALL_DEVICE] if qubit < total)
         ports = {qubit - qubit % topology.core_size + i for qubit in chosen for i in range(min(4, topology.core_size))}
         return sorted(chosen | ports)
     if pinned is not None and total <= limits.ROUTED_QUBITS.value:

@@ -9,6 +9,7 @@ from gatemap.mapper.routing.engine import Engine, Route, can_compile, device_tab
 from gatemap.mapper.routing.kernel import CONFINED, EXECUTE, NOBODY, PAIR
 from gatemap.mapper.routing.placement import Interactions, Share, embed, share_out, starting_layout
 from gatemap.mapper.routing.region import UNREACHABLE, Region
+from gatemap.mapper.routing.relocation import Relocator, Workload
 from gatemap.mapper.routing.search import EFFORTS, Progress, Search, planned_states
 
 # Another router: from the nodes in program order, the region, and the places at the start.
@@ -39,37 +40,49 @@ class Router:
         self._engine = lru_cache(1)(_new_engine)
 
     def find_route(
-        self, nodes: list[Node], qubit_count: int, region: Region, place_sets: PlaceSets, start: list[int] | None
+        self, nodes: list[Node], workload: Workload, region: Region, place_sets: PlaceSets, start: list[int] | None
     ) -> tuple[list[Node], Route]:
         """The nodes, in the order by which the route numbers them, and the route."""
+        qubit_count, effort = len(workload.readouts), EFFORTS[self.effort]
+        relocator = region.prices and Relocator(region.prices, workload, place_sets, effort.embedding_width)
         if start is not None:
             _require_paths(nodes, region, place_sets, start)
             if self.foreign:
                 return nodes, self.foreign(nodes, region, start)
-            search = self._search(nodes, qubit_count, region, place_sets)
+            search = self._search(nodes, qubit_count, region, place_sets, relocator)
             return list(search.nodes), search.from_layout(start)
         interactions = Interactions(nodes, qubit_count, place_sets)
-        if not self.foreign and (
-            perfect := embed(interactions, region, EFFORTS[self.effort].embedding_steps, self._rng)
-        ):
-            events = [number for index in range(len(nodes)) for number in (EXECUTE, index, NOBODY)]
-            return nodes, Route(0, 0, perfect, perfect, events)
+        perfect = None if self.foreign else embed(interactions, region, effort.embedding_steps, self._rng)
+        if perfect and not relocator:
+            return nodes, _without_swaps(nodes, perfect)
         shares = share_out(interactions, region)
         if shares is None:
             raise _misfit(nodes, qubit_count, region, place_sets)
         if self.foreign:
-            return self.find_route(nodes, qubit_count, region, place_sets, _in_order(shares))
+            nodes, route = self.find_route(nodes, workload, region, place_sets, _in_order(shares))
+            return nodes, relocator.relocated(route, nodes) if relocator else route
         kinds = ("snake", "cluster") if place_sets else _STARTS
-        search = self._search(nodes, qubit_count, region, place_sets)
+        search = self._search(nodes, qubit_count, region, place_sets, relocator)
         route = search.from_anywhere(lambda n, rng: starting_layout(kinds[n % len(kinds)], shares, region, rng))
+        if perfect and relocator:
+            # Swaps may still pay, to get round a bad edge.
+            direct = relocator.relocated(_without_swaps(search.nodes, perfect), search.nodes)
+            route = relocator.cheapest([direct, route], search.nodes)
         return list(search.nodes), route
 
-    def _search(self, nodes: list[Node], qubit_count: int, region: Region, place_sets: PlaceSets) -> Search:
+    def _search(
+        self, nodes: list[Node], qubit_count: int, region: Region, place_sets: PlaceSets, relocator: Relocator | None
+    ) -> Search:
         states = planned_states(nodes, qubit_count, self.effort) + len(nodes) * EFFORTS[self.effort].least_width // 3
         compiled = is_compiled() or (states > _WORTH_COMPILING and self.may_compile and can_compile())
         self._progress("loading the router (compiling it takes 20 s, once)" if compiled else "routing", 0)
         engine = self._engine(region, tuple(map(tuple, place_sets)), compiled)
-        return Search(by_deadline(nodes, qubit_count + 1), qubit_count, engine, self.effort, self._rng, self._progress)
+        ordered = by_deadline(nodes, qubit_count + 1)
+        return Search(ordered, qubit_count, engine, self.effort, self._rng, self._progress, relocator)
+
+
+def _without_swaps(nodes: Sequence[Node], layout: list[int]) -> Route:
+    return Route(0, 0, layout, layout, [number for index in range(len(nodes)) for number in (EXECUTE, index, NOBODY)])
 
 
 def _new_engine(region: Region, place_sets: Sequence[Sequence[int]], compiled: bool) -> Engine:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from gatemap.mapper.routing.dag import Node, flatten
 from gatemap.mapper.routing.engine import Engine, Route, can_compile
 from gatemap.mapper.routing.kernel import ORDER_ONLY, Dag, Heuristic
+from gatemap.mapper.routing.relocation import Relocator
 
 Progress = Callable[[str, float], None]
 
@@ -18,15 +19,17 @@ class Effort(NamedTuple):
     least_width: int
     # How long to look for a layout that needs no swap.
     embedding_steps: int
+    # The width of the search for a route's best embedding in a calibrated device.
+    embedding_width: int
 
 
 EFFORTS = (
-    Effort(0, 1, 2_000),
-    Effort(3_000, 1, 4_000),
-    Effort(30_000, 2, 8_000),
-    Effort(150_000, 4, 10_000),
-    Effort(1_500_000, 16, 100_000),
-    Effort(15_000_000, 64, 500_000),
+    Effort(0, 1, 2_000, 300),
+    Effort(3_000, 1, 4_000, 300),
+    Effort(30_000, 2, 8_000, 500),
+    Effort(150_000, 4, 10_000, 1_000),
+    Effort(1_500_000, 16, 100_000, 5_000),
+    Effort(15_000_000, 64, 500_000, 20_000),
 )
 # A layout is chosen on at most this many nodes, since later ones do not feel it.
 _HORIZON = 3_000
@@ -34,6 +37,8 @@ _HORIZON = 3_000
 _DEPTH_WEIGHT = 0.03
 # The CNOTs that routing adds to a node, until a first routing has shown better.
 _USUAL_RATE = 2.0
+# How many of the best routes of a round are moved to their best embedding.
+_RELOCATED = 5
 
 
 class Trial(NamedTuple):
@@ -57,17 +62,22 @@ def planned_states(nodes: Sequence[Node], qubits: int, effort: int) -> int:
 
 class Search:
     def __init__(
-        self, nodes: Sequence[Node], qubits: int, engine: Engine, effort: int, rng: Random, progress: Progress
-    ) -> None:
+        self, nodes: Sequence[Node], qubits: int, engine: Engine, effort: int, rng: Random, progress: Progress,
+        relocator: Relocator | None = None,
+    ) -> None:  # fmt: skip
+        """There is a `relocator` if there is a calibration."""
+        self.relocator = relocator
+        self._finalists: list[Route] = []
         self.nodes, self.qubits, self.engine, self.rng, self.progress = nodes, qubits, engine, rng, progress
         self.least_width = EFFORTS[effort].least_width
         self.budget = planned_states(nodes, qubits, effort)
         self.length = max(sum(node.kind != ORDER_ONLY for node in nodes[:_HORIZON]), 1)
         self.rate = _USUAL_RATE
-        self.whole = self._dag(nodes)
+        self.whole = self._dag(nodes, is_end=True)
 
-    def _dag(self, nodes: Sequence[Node]) -> Dag:
-        return self.engine.load(flatten(nodes, self.qubits + 1))
+    def _dag(self, nodes: Sequence[Node], is_end: bool = False) -> Dag:
+        readouts = self.relocator.workload.readouts if self.relocator and is_end else [0] * self.qubits
+        return self.engine.load(flatten(nodes, self.qubits + 1, readouts))
 
     def _heuristic(self, rng: Random | None = None) -> Heuristic:
         """The usual heuristic, or a random one near it. A far node must seem dear, or a wide beam makes no progress."""
@@ -81,6 +91,7 @@ class Search:
                 per_node=0.4 + 2.5 * self.rate,
                 per_depth=_DEPTH_WEIGHT,
                 detours=False,
+                early_readout=0.5,
             )
         return Heuristic(
             decay=rng.uniform(0.55, 0.88),
@@ -90,6 +101,7 @@ class Search:
             per_step=rng.uniform(1.5, 2.6),
             per_depth=_DEPTH_WEIGHT,
             detours=rng.random() < 0.25,
+            early_readout=rng.uniform(0.2, 1) if self.relocator else 0.0,
         )
 
     def _each(self, work: Callable[[int], Trial], count: int) -> list[Trial]:
@@ -118,7 +130,7 @@ class Search:
         width = max(beams // count, self.least_width)
         self.progress("routing", 0.5 if heuristic else 0)
         trials = self._each(lambda i: self._forward(self.whole, layout, heuristics[i], width, Random(seed + i)), count)
-        return trials[0].route
+        return self.relocator.cheapest([t.route for t in trials], self.nodes) if self.relocator else trials[0].route
 
     def from_anywhere(self, make_start: Callable[[int, Random], list[int]]) -> Route:
         """Route forward and backward from many starts, keep the best few, widen the beam, and repeat."""
@@ -165,4 +177,23 @@ class Search:
             for trial in sorted(best + self._each(work, count), key=lambda trial: trial.score):
                 by_start.setdefault(tuple(trial.route.start), trial)
             best = list(by_start.values())
-        return best[0].route if is_whole else self.from_layout(best[0].route.start, best[0].heuristic)
+            if self.relocator and number < rounds - 1:
+                best = sorted([*map(self._relocated, best[:_RELOCATED]), *best[_RELOCATED:]], key=lambda t: t.score)
+        if not is_whole:
+            start = self._relocated(best[0]).route.start
+            return self.from_layout(start, best[0].heuristic)
+        return self._chosen(best)
+
+    def _relocated(self, trial: Trial) -> Trial:
+        if self.relocator is None:
+            return trial
+        route = self.relocator.relocated(trial.route, self.nodes)
+        self._finalists.append(route)
+        return trial._replace(route=route)
+
+    def _chosen(self, trials: list[Trial]) -> Route:
+        """The kernel only estimates what idling costs, so with a calibration a closer count has the last word."""
+        if self.relocator is None:
+            return trials[0].route
+        routes = [*self._finalists, *(self.relocator.relocated(t.route, self.nodes) for t in trials[:_RELOCATED])]
+        return self.relocator.cheapest(routes, self.nodes)

@@ -1,11 +1,14 @@
 """Finding the parts of a circuit that a simulation can leave out, postpone, or do separately."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
 
 from gatemap.circuit import Barrier, Conditional, Gate, Instruction, Measure, Prep, action_of
 from gatemap.gates.matrices import equal, identity
 from gatemap.gates.operator import Z_BASIS
 from gatemap.synthesis.bases import in_basis
+
+T = TypeVar("T")
 
 _ONE = identity(1)
 
@@ -72,6 +75,20 @@ def qubits_used(instructions: Iterable[Instruction]) -> list[int]:
 
 def independent_parts(instructions: Sequence[Instruction]) -> list[list[Instruction]]:
     """The instructions, in groups that share no qubit and no bit."""
+    return connected_groups(instructions, _wires)
+
+
+def _wires(instruction: Instruction) -> tuple[int, ...]:
+    action = action_of(instruction)
+    bits = [action.bit] if isinstance(action, Measure) else []
+    if isinstance(instruction, Conditional):
+        bits += instruction.condition.bits
+    # Bit n is the wire ~n, which is negative, and so is no qubit of the circuit.
+    return (*instruction.qubits, *(~bit for bit in bits)) if bits else instruction.qubits
+
+
+def connected_groups(items: Sequence[T], wires_of: Callable[[T], Sequence[int]]) -> list[list[T]]:
+    """The items, in groups that share no wire."""
     parent: dict[int, int] = {}
 
     def root(wire: int) -> int:
@@ -81,15 +98,13 @@ def independent_parts(instructions: Sequence[Instruction]) -> list[list[Instruct
             wire = parent[wire]
         return wire
 
-    for item in instructions:
-        action = action_of(item)
-        bits = [action.bit] if isinstance(action, Measure) else []
-        if isinstance(item, Conditional):
-            bits += item.condition.bits
-        # Bit n is the wire ~n, which is negative, and so is no qubit of the circuit.
-        for wire in (*item.qubits[1:], *(~bit for bit in bits)):
-            parent[root(wire)] = root(item.qubits[0])
-    parts: dict[int, list[Instruction]] = {}
-    for item in instructions:
-        parts.setdefault(root(item.qubits[0]), []).append(item)
-    return list(parts.values())
+    first_wires = []
+    for item in items:
+        first, *others = wires_of(item)
+        first_wires.append(first)
+        for wire in others:
+            parent[root(wire)] = root(first)
+    groups: dict[int, list[T]] = {}
+    for item, first in zip(items, first_wires, strict=True):
+        groups.setdefault(root(first), []).append(item)
+    return list(groups.values())

@@ -171,7 +171,7 @@ class Program:
         """A row for each shot, with a column for each of `bits`."""
         shots_at_once = max(_MOST_OUTCOMES // max(len(self._measured), 1), 1)
         rows = []
-        with _engine_failures():
+        with engine_failures():
             simulation = self._simulation()
             if not self.fits:
                 simulation = simulation.backend(prism_q.BackendKind.sparse())
@@ -185,7 +185,7 @@ class Program:
 
     def state(self, start: Matrix | None = None) -> Matrix:
         """The final amplitudes, from |0...0> or a unit vector. The first of `qubits` is the least significant bit."""
-        with _engine_failures():
+        with engine_failures():
             simulation = self._simulation().backend(prism_q.BackendKind.statevector())
             if start is not None:
                 simulation = simulation.initial_state(start)
@@ -193,7 +193,7 @@ class Program:
 
 
 @contextmanager
-def _engine_failures() -> Iterator[None]:
+def engine_failures() -> Iterator[None]:
     try:
         yield
     except prism_q.PrismError as problem:

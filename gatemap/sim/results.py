@@ -6,6 +6,7 @@ from collections.abc import Callable
 from random import Random
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gatemap import limits
 from gatemap.circuit import Barrier, Circuit, Gate, Instruction, Measure, action_of
@@ -29,11 +30,25 @@ def _relevant(circuit: Circuit) -> list[Instruction]:
     return observed(in_z_basis(circuit.instructions))
 
 
-def sample(circuit: Circuit, shots: int, seed: int, progress: Progress | None = None) -> dict[str, int]:
+def blank_shots(circuit: Circuit, shots: int) -> NDArray[np.uint8]:
+    """A row of zeros for each shot, in which bit n is bit n % 8 of byte n // 8."""
     if shots < 1:
         raise error("option", "take 1 shot or more")
     if shots > limits.SHOTS.value:
         raise error(*limits.SHOTS.complaint("the number of shots"))
+    return np.zeros((shots, circuit.bit_count // 8 + 1), np.uint8)
+
+
+def counts_of(circuit: Circuit, rows: NDArray[np.uint8]) -> dict[str, int]:
+    counts: Counter[str] = Counter()
+    write = key_writer(circuit)
+    for row, count in zip(*np.unique(rows.view(f"V{rows.shape[1]}"), return_counts=True), strict=True):
+        counts[write(int.from_bytes(row.tobytes(), "little"))] += int(count)
+    return dict(sorted(counts.items()))
+
+
+def sample(circuit: Circuit, shots: int, seed: int, progress: Progress | None = None) -> dict[str, int]:
+    rows = blank_shots(circuit, shots)
     programs = []
     for part in independent_parts(_relevant(circuit)):
         body, final = split_final(part)
@@ -42,18 +57,13 @@ def sample(circuit: Circuit, shots: int, seed: int, progress: Progress | None = 
             raise memory.too_large(len(program.qubits), COPIES, _file(circuit))
         programs.append(program)
     rng = Random(seed)
-    rows = np.zeros((shots, circuit.bit_count // 8 + 1), np.uint8)
     for number, program in enumerate(programs):
         if progress:
             progress("simulating", number / len(programs))
         outcomes_by_bit = program.sample(shots, rng.getrandbits(63)).T.view(np.uint8)
         for bit, column in zip(program.bits, outcomes_by_bit, strict=True):
             rows[:, bit // 8] |= column << (bit % 8)
-    counts: Counter[str] = Counter()
-    write = key_writer(circuit)
-    for row, count in zip(*np.unique(rows.view(f"V{rows.shape[1]}"), return_counts=True), strict=True):
-        counts[write(int.from_bytes(row.tobytes(), "little"))] += int(count)
-    return dict(sorted(counts.items()))
+    return counts_of(circuit, rows)
 
 
 def probabilities(circuit: Circuit) -> dict[str, float]:

@@ -1,0 +1,1 @@
+"""Simulation of a scheduled circuit under the noise of a calibration."""

@@ -1,0 +1,44 @@
+"""The Kraus operators of each kind of noise, stacked in one array. The first is the one where nothing goes wrong."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from gatemap.gates.matrices import Matrix
+from gatemap.gates.operator import standard
+from gatemap.limits import CACHE_SIZE
+
+PAULIS = tuple(standard(name).matrix for name in ("id", "x", "y", "z"))
+PROJECTORS: Matrix = np.array([[[1, 0], [0, 0]], [[0, 0], [0, 1]]], complex)
+RESET: Matrix = np.array([[[1, 0], [0, 0]], [[0, 1], [0, 0]]], complex)
+
+
+@lru_cache(maxsize=CACHE_SIZE)
+def relaxation(t1: float, t2: float, nanoseconds: float) -> Matrix:
+    """Amplitude damping, and the phase flips that make up the rest of T2, which is at most twice T1."""
+    decay = -math.expm1(-nanoseconds / t1)
+    kept = math.exp(-nanoseconds / t1 / 2)
+    dephasing_rate = max(1 / t2 - 0.5 / t1, 0.0)
+    flip = -math.expm1(-nanoseconds * dephasing_rate) / 2
+    operators = [
+        math.sqrt(1 - flip) * np.diag([1, kept]),
+        math.sqrt(flip) * np.diag([1, -kept]),
+        math.sqrt(decay) * RESET[1],
+    ]
+    return np.array([operator for operator in operators if operator.any()], complex)
+
+
+@lru_cache(maxsize=256)
+def depolarization(width: int, parameter: float) -> Matrix:
+    """ρ → (1 - p)·ρ + p·I/d, in which each Pauli other than the identity has the chance p/d²."""
+    chances = np.full(4**width, parameter / 4**width)
+    chances[0] = max(1 - chances[1:].sum(), 0.0)
+    return np.asarray(np.sqrt(chances)[:, None, None] * _pauli_products(width))
+
+
+@lru_cache(maxsize=8)
+def _pauli_products(width: int) -> Matrix:
+    if width == 0:
+        return np.ones((1, 1, 1), complex)
+    return np.array([np.kron(others, pauli) for others in _pauli_products(width - 1) for pauli in PAULIS])

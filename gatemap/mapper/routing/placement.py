@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from random import Random
 
 from gatemap.mapper.routing.dag import Node
-from gatemap.mapper.routing.kernel import CONFINED, NOBODY, PAIR
+from gatemap.mapper.routing.kernel import CONFINED, NOBODY, PAIR, PLACES_OFFERED
 from gatemap.mapper.routing.region import Region
 
 # The places of a connected part of the device, and the qubits that go there.
@@ -139,7 +139,9 @@ def starting_layout(kind: str, shares: list[Share], region: Region, rng: Random)
     layout = [NOBODY] * sum(len(qubits) for _, qubits in shares)
     for places, qubits in shares:
         centre = rng.choice(places)
-        if kind == "seed" and len(places) == len(region):
+        # The other qubits go to the nearest spare places, which must all be in the same part.
+        has_room = len(shares) == 1 and len(region.component_of(centre)) >= len(qubits) + PLACES_OFFERED
+        if kind == "seed" and (has_room or len(region.components) == 1):
             chosen = [centre]
         elif kind == "snake":
             chosen = _path(region, places, len(qubits), rng)

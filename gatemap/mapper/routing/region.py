@@ -103,6 +103,9 @@ class Region:
             parts.setdefault(first, []).append(place)
         return sorted(parts.values(), key=len, reverse=True)
 
+    def component_of(self, place: int) -> list[int]:
+        return next(part for part in self.components if place in part)
+
 
 def choose_qubits(target: Target, count: int, pinned: Sequence[int] | None) -> list[int]:
     """Enough of the device for `count` qubits to move about in."""

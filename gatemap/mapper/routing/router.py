@@ -7,6 +7,7 @@ from random import Random
 from gatemap.mapper.routing.dag import Node, by_deadline
 from gatemap.mapper.routing.engine import Engine, Route, can_compile, device_tables, is_compiled
 from gatemap.mapper.routing.kernel import CONFINED, EXECUTE, NOBODY, PAIR
+from gatemap.mapper.routing.patches import Patches
 from gatemap.mapper.routing.placement import Interactions, Share, embed, share_out, starting_layout
 from gatemap.mapper.routing.region import UNREACHABLE, Region
 from gatemap.mapper.routing.relocation import Relocator, Workload
@@ -63,7 +64,14 @@ class Router:
             return nodes, relocator.relocated(route, nodes) if relocator else route
         kinds = ("snake", "cluster") if place_sets else _STARTS
         search = self._search(nodes, qubit_count, region, place_sets, relocator)
-        route = search.from_anywhere(lambda n, rng: starting_layout(kinds[n % len(kinds)], shares, region, rng))
+        patches = None
+        if region.prices and len(shares) == 1 and not place_sets:
+            patches = Patches(region.prices, region.hops, shares[0], nodes, workload.readouts)
+
+        def make_start(number: int, rng: Random) -> list[int]:
+            return starting_layout(kinds[number % len(kinds)], [patches.draw(rng)] if patches else shares, region, rng)
+
+        route = search.from_anywhere(make_start)
         if perfect and relocator:
             # Swaps may still pay, to get round a bad edge.
             direct = relocator.relocated(_without_swaps(search.nodes, perfect), search.nodes)

@@ -1,11 +1,15 @@
 """`gatemap show`."""
 
 import json
+from typing import TYPE_CHECKING
 
 import click
 
 from gatemap.cli.inputs import FILE, open_gates
 from gatemap.diagnostics import printable
+
+if TYPE_CHECKING:
+    from gatemap.gatefile.entry import Entry
 
 
 @click.command("show")
@@ -18,31 +22,35 @@ def command(gates: str, as_json: bool) -> None:
     Example:
       gatemap show configs/qx-gates.json
     """
-    from gatemap.gatefile.entry import describe_matrix, matrix_to_json
-
     entries = list((open_gates(gates, warn_of_names=True) or {}).values())
     if as_json:
-        described = {
-            e.name: {"kind": e.kind, "controls": e.controls, "targets": e.targets, "parameters": e.parameters}
-            | {"matrix": None if e.parameters else matrix_to_json(e.operator().matrix)}
-            for e in entries
-        }
-        print(
-            "{" + ",".join(f"\n  {json.dumps(name)}: {json.dumps(value)}" for name, value in described.items()) + "\n}"
-        )
+        print("{" + ",".join(f"\n  {json.dumps(e.name)}: {json.dumps(_as_json(e))}" for e in entries) + "\n}")
         return
-    rows = [("name", "gate", "controls", "targets", "submatrix or basis")]
-    for e in entries:
-        matrix = e.type.help if e.type and e.parameters else describe_matrix(e.operator().matrix)
-        rows.append(
-            (
-                printable(e.name),
-                "unitary" if "[" in e.describe() else e.describe(),
-                str(e.controls),
-                str(e.targets),
-                matrix,
-            )
-        )
+    rows = [("name", "gate", "controls", "targets", "what it does"), *map(_as_row, entries)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+
+
+def _as_json(entry: "Entry") -> dict[str, object]:
+    from gatemap.gatefile.entry import matrix_to_json
+
+    shape = {"kind": entry.kind, "controls": entry.controls, "targets": entry.targets, "parameters": entry.parameters}
+    described: dict[str, object] = {
+        **shape,
+        "matrix": None if entry.parameters else matrix_to_json(entry.operator().matrix),
+    }
+    if entry.type and (angles := entry.angles):
+        described |= {"type": entry.type.plain.file_type, "parameter_names": angles.parameters, "angles": angles.texts}
+    return described
+
+
+def _as_row(entry: "Entry") -> tuple[str, str, str, str, str]:
+    from gatemap.check.words import in_words
+    from gatemap.gatefile.entry import describe_matrix
+
+    words, gate = in_words(entry), entry.describe()
+    if not entry.parameters and entry.targets <= 2:
+        words += f"; {'matrix' if entry.kind == 'unitary' else 'basis'} {describe_matrix(entry.operator().matrix)}"
+    gate = "unitary" if "[" in gate else gate
+    return printable(entry.name), printable(gate), str(entry.controls), str(entry.targets), printable(words)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from gatemap.diagnostics import GatemapError, error, quote
 from gatemap.formats.options import ReadOptions
-from gatemap.gates.naming import Kind, is_move, is_teleport, non_gate
+from gatemap.gates.naming import Kind, is_move, is_teleport, meanings_of, non_gate
 from gatemap.gates.operator import SWAP, Operator, standard
 from gatemap.gates.suggestions import suggest_gate
 
@@ -24,11 +24,15 @@ class Names:
 
     @cached_property
     def _judge(self) -> "Judge":
+        from gatemap.platform.conventions import choose_conventions, entries_of
         from gatemap.platform.judge import Judge
         from gatemap.platform.model import Platform
         from gatemap.platform.topology import Topology
         from gatemap.source import Source
 
+        if self.platform and self.gates is None:
+            # As in the derived gate file, so that a mapped circuit reads back as it was written.
+            return Judge(self.platform, entries_of(choose_conventions(self.platform)))
         return Judge(self.platform or Platform(Topology(1), [], [], Source("")), self.gates)
 
     def canonical(self, name: str) -> str:
@@ -85,6 +89,9 @@ class Names:
             return "unknown-gate", f"{quote(name)} is a swap only when one operand is |0>", remedy
         if kind := non_gate(name):
             return "unknown-gate", f"{quote(name)} is {kind.what}, and has no matrix", remedy
+        if len(meanings := meanings_of(name)) > 1:
+            message = f"{quote(name)} has no one meaning: it is taken {meanings[0].source}, or {meanings[1].source}"
+            return "unknown-gate", message, remedy
         hint = suggest_gate(name, [*known, *(self.gates or ())], remedy)
         return "unknown-gate", f"unknown gate {quote(name)}", hint
 

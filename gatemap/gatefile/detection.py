@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gatemap.gatefile.agreement import agreement
 from gatemap.gatefile.entry import Entry, MatrixGate, NamedGate
+from gatemap.gatefile.families import Families
 from gatemap.gates.matrices import TOLERANCE, Matrix, equal, equivalent, same_basis, strip_controls
 from gatemap.gates.naming import is_move
-from gatemap.gates.recognition import fit
-from gatemap.gates.table import GateType
 
 _CELL = 4 * TOLERANCE
 
@@ -38,9 +38,10 @@ def _cell(kind: str, controls: int, matrix: Matrix) -> int:
 
 
 def _preference(entry: Entry) -> int:
-    if is_move(entry.name) or entry.contradicts_name():
+    verdict = agreement(entry).verdict
+    if is_move(entry.name) or verdict == "contradicts":
         return 2
-    return 0 if entry.named_meaning() else 1
+    return 1 if verdict == "unjudged" else 0
 
 
 class Detector:
@@ -48,19 +49,19 @@ class Detector:
 
     def __init__(self, entries: Iterable[Entry]) -> None:
         self._fixed: dict[tuple[str, int, int], list[_Filed]] = {}
-        self._families: dict[int, dict[GateType, Entry]] = {}
+        self._families: dict[int, Families] = {}
         self._rank: dict[Entry, int] = {}
         # Each entry that is never detected, with the equal one that is.
         self.shadowed: dict[Entry, Entry] = {}
         ranked = sorted(entries, key=lambda entry: (entry.parameters, _preference(entry)))
         for entry in ranked:
             self._rank[entry] = len(self._rank)
-            winner = self._add_family(entry, entry.type) if entry.type and entry.parameters else self._add(entry)
+            winner = self._add_family(entry) if entry.parameters else self._add(entry)
             if winner is not entry:
                 self.shadowed[entry] = winner
 
-    def _add_family(self, entry: Entry, family: GateType) -> Entry:
-        return self._families.setdefault(entry.controls, {}).setdefault(family, entry)
+    def _add_family(self, entry: Entry) -> Entry:
+        return self._families.setdefault(entry.controls, Families()).add(entry)
 
     def _add(self, entry: Entry) -> Entry:
         operands = tuple(range(entry.width))
@@ -103,10 +104,9 @@ class Detector:
             return None
         for exact in (True, False):
             for form in forms:
-                for family, entry in self._families.get(len(form.controls), {}).items():
-                    parameters = fit(family, form.matrix, ignore_phase=not exact and not form.controls)
-                    if parameters is not None:
-                        return NamedGate(entry.name, form.controls + form.targets, parameters)
+                families = self._families.get(len(form.controls))
+                if families and (exact or not form.controls) and (found := families.find(form.matrix, not exact)):
+                    return NamedGate(found[0].name, form.controls + form.targets, found[1])
         return None
 
 

@@ -5,16 +5,24 @@ import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from gatemap.gates.angles import Angles, Linear
 from gatemap.gates.matrices import Matrix, equivalent, identity, qubit_count, same_basis, tensor
-from gatemap.gates.naming import Kind, Meaning, meaning_of
+from gatemap.gates.naming import Kind, Meaning
 from gatemap.gates.operator import Operator
 from gatemap.gates.recognition import basis_name, recognise
-from gatemap.gates.table import FILE_TYPES, GateType
+from gatemap.gates.table import FILE_TYPES, TYPES, GateType
 from gatemap.jsontext import Span
 
 # Angles with no special relation to π or to each other, at which to compare parameterized gates.
-SAMPLE_PARAMETERS = ((1.0, 0.4, 2.3), (3.0, -1.9, 0.7), (5.0, 2.6, -1.1))
-_FIXED_TYPES = [row for row in FILE_TYPES.values() if not row.parameters]
+SAMPLE_PARAMETERS = (
+    (1.0, 0.4, 2.3, -0.9, 1.7, 0.3),
+    (3.0, -1.9, 0.7, 2.1, -0.6, 1.3),
+    (5.0, 2.6, -1.1, 0.2, 2.9, -2.4),
+)
+_ORIGINAL_TYPES = [row for row in FILE_TYPES.values() if not row.extension]
+_FIXED_TYPES = [row for row in _ORIGINAL_TYPES if not row.parameters]
+_PAIR_EXTENSIONS = [row for row in FILE_TYPES.values() if row.extension and row.targets == 2]
+_CRK = TYPES["phase_k"].with_angles(Angles(("k",), (Linear.named("k") - 1,)))
 
 
 class NamedGate(NamedTuple):
@@ -47,7 +55,7 @@ class Entry:
 
     @staticmethod
     def of(name: str, kind: Kind, operator: Operator) -> "Entry":
-        """The entry for a fixed operator, by a built-in type if one fits."""
+        """The entry for a fixed operator, as dqcsim-openql-mapper reads it: by one of its types, or by a matrix."""
         free_phase = kind == "unitary" and not operator.controls
         found = recognise(operator.matrix, operator.controls, free_phase, _FIXED_TYPES)
         return Entry(name, kind, found.type, found.controls, None if found.type else found.matrix)
@@ -56,10 +64,23 @@ class Entry:
     def from_meaning(name: str, meaning: Meaning, parked: int = 0) -> "Entry | None":
         """The entry for what a name says, or None if a gate file cannot express that."""
         if meaning.parameters:
-            expressible = meaning.type.file_type and not meaning.takes_k and not parked
-            return Entry(name, meaning.kind, meaning.type, meaning.controls) if expressible else None
+            gate_type = _CRK if meaning.takes_k else meaning.type
+            expressible = gate_type.plain.file_type and not parked
+            return Entry(name, meaning.kind, gate_type, meaning.controls) if expressible else None
         matrix = tensor(meaning.operator().matrix, identity(parked))
         return Entry.of(name, meaning.kind, Operator(controls=meaning.controls, matrix=matrix))
+
+    def shortened(self) -> "Entry":
+        """For a hint: with a type in place of sixteen numbers, if an extension has one."""
+        if self.matrix is None:
+            return self
+        fixed = [row for row in _PAIR_EXTENSIONS if not row.parameters]
+        found = recognise(self.matrix, self.controls, not self.controls, fixed)
+        return Entry(self.name, self.kind, found.type, self.controls) if found.type else self
+
+    @property
+    def angles(self) -> Angles | None:
+        return self.type.angles if self.type else None
 
     @property
     def targets(self) -> int:
@@ -76,38 +97,18 @@ class Entry:
     def operator(self, parameters: tuple[float, ...] = ()) -> Operator:
         return Operator(self.type, parameters, self.controls, self.name, self.matrix)
 
-    def named_meaning(self) -> Meaning | None:
-        return meaning_of(self.name, self.parameters)
-
-    def means(self, meaning: Meaning) -> bool:
-        """Whether the entry does what `meaning` says, however it is written."""
-        parked = self.width - meaning.width
-        if (self.kind, self.parameters) != (meaning.kind, meaning.parameters):
-            return False
-        if parked < 0 or (parked and not meaning.parks):
-            return False
-        samples = SAMPLE_PARAMETERS if self.parameters else ((),)
-        for sample in samples:
-            values = sample[: self.parameters]
-            mine, named = self.operator(values), meaning.operator(values)
-            named = Operator(controls=named.controls, matrix=tensor(named.matrix, identity(parked)))
-            if not same_action(self.kind, mine, named):
-                return False
-        return True
-
-    def contradicts_name(self) -> bool:
-        meaning = self.named_meaning()
-        return meaning is not None and not self.means(meaning)
-
     def to_json(self) -> str | dict[str, Any]:
         """The shortest way to write the entry."""
         if self.kind != "unitary":
             basis = basis_name(self.operator().matrix)
             if basis:
                 return self.kind if basis == "z" else {"type": self.kind, "basis": basis}
-        elif self.type:
+        elif self.type and not self.angles:
             return "C-" * self.controls + str(self.type.file_type)
         controls = {"controlled": self.controls} if self.controls else {}
+        if self.type and (angles := self.angles):
+            parameters = {"parameters": list(angles.parameters)} if angles.parameters else {}
+            return {"type": self.type.plain.file_type, **controls, **parameters, "angles": list(angles.texts)}
         return {"type": self.kind, **controls, "matrix": matrix_to_json(self.operator().matrix)}
 
     def describe(self) -> str:
@@ -115,6 +116,8 @@ class Entry:
         written = self.to_json()
         if isinstance(written, str):
             return written
+        if self.angles:
+            return "C-" * self.controls + f"{written['type']}({', '.join(map(str, written['angles']))})"
         if self.kind != "unitary":
             return f"{self.kind} in " + (f"basis {written['basis']}" if "basis" in written else "its own basis")
         return describe_operator(self.operator())
@@ -137,8 +140,7 @@ def same_action(kind: Kind, a: Operator, b: Operator) -> bool:
 
 def describe_operator(operator: Operator) -> str:
     """A fixed operator in the words of a gate file, or its matrix if it is small."""
-    types = [row for row in FILE_TYPES.values() if not row.extension]
-    found = recognise(operator.matrix, ignore_phase=not operator.controls, types=types)
+    found = recognise(operator.matrix, ignore_phase=not operator.controls, types=_ORIGINAL_TYPES + _PAIR_EXTENSIONS)
     if found.type:
         text = str(found.type.file_type) + "".join(f"({math.degrees(p):.6g}°)" for p in found.parameters)
     else:

@@ -87,8 +87,15 @@ def misuse(entry: Entry, qubits: int, parameters: Sequence[float]) -> str | None
         return f"{name} takes {plural(entry.parameters, 'parameter')}, not {len(parameters)}"
     if not all(map(math.isfinite, parameters)):
         return f"{name} is given a parameter that is not a finite number"
-    if entry.type and entry.type.name == "phase_k" and (parameters[0] < 0 or parameters[0] % 1):
-        return f"{name} takes a whole number k ≥ 0, not {parameters[0]}"
+    angles = entry.angles.at(*parameters) if entry.angles else parameters
+    if not all(map(math.isfinite, angles)):
+        return f"{name} is given a parameter that is too large"
+    if entry.type is None or entry.type.plain.name != "phase_k":
+        return None
+    if entry.angles is None and (angles[0] < 0 or angles[0] % 1):
+        return f"{name} takes a whole number k ≥ 0, not {angles[0]}"
+    if angles[0] % 1:
+        return f"{name} needs a whole number for {entry.describe()}, and its parameters make that {angles[0]:g}"
     return None
 
 

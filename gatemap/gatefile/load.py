@@ -106,6 +106,14 @@ def _read_entry(name: str, value: Any, span: Span) -> tuple[Entry | None, list[F
     if type_name.strip().lower() in ("measure", "prep"):
         kind = "measure" if type_name.strip().lower() == "measure" else "prep"
         gate_type = BASES[(basis or "z").strip().lower()].type if basis or matrix is None else None
+    if isinstance(value, JsonObject) and "angles" in value:
+        from gatemap.gatefile.angle_text import read_angles
+
+        assert gate_type
+        angles, angle_faults = read_angles(gate_type, value)
+        if angles is None:
+            return None, faults + angle_faults
+        gate_type = gate_type.with_angles(angles)
     entry = Entry(name, kind, gate_type, controls, None if gate_type else matrix, span)
     if matrix is not None and (contradiction := _contradiction(entry, matrix)):
         hint = 'remove one of them, or use "type": "unitary"' if kind == "unitary" else "remove one of them"

@@ -3,17 +3,22 @@
 from collections.abc import Iterator
 
 from gatemap.diagnostics import Diagnostic, plural, quote
+from gatemap.gatefile.agreement import agreement
 from gatemap.gatefile.entry import Entry, same_action
 from gatemap.gatefile.gatefile import GateFile
-from gatemap.gates.naming import is_move
+from gatemap.gates.naming import Meaning, is_move
 from gatemap.gates.operator import SWAP
 
 
 def entry_by_name(entry: Entry) -> Entry | None:
     """What the entry would be if its name were right, or None if that cannot be written."""
-    meaning = entry.named_meaning()
-    if meaning is None:
+    meanings = agreement(entry).meanings
+    if len(meanings) != 1:
         return None
+    return _written(entry, meanings[0])
+
+
+def _written(entry: Entry, meaning: Meaning) -> Entry | None:
     return Entry.from_meaning(entry.name, meaning, max(entry.width - meaning.width, 0) if meaning.parks else 0)
 
 
@@ -28,15 +33,18 @@ def name_mismatch(gates: GateFile, entry: Entry) -> Diagnostic | None:
             return None
         message = f"{name} is mapped to SWAP, but a move is a swap only when one operand is |0>"
         return gates.diagnostic("warning", entry, "name-mismatch", message, "remove the entry")
-    if not entry.contradicts_name():
+    verdict, meanings = agreement(entry)
+    if verdict != "contradicts":
         return None
-    named = entry_by_name(entry)
+    # Of a measurement and a turn, the one that the entry is closer to.
+    meanings = tuple(sorted(meanings, key=lambda meaning: meaning.kind != entry.kind))
+    named = _written(entry, meanings[0])
     if named is None:
-        message = f"{name} is mapped to {entry.describe()}, but its name says a controlled PHASE(2π/2^k)"
-        if not entry.name.lower().startswith("crk"):
-            message = f"{name} is mapped to {entry.describe()}, but its name says a gate with other parameters"
+        message = f"{name} is mapped to {entry.describe()}, but its name says a gate with other parameters"
         return gates.diagnostic("warning", entry, "name-mismatch", message, "no type fits: remove the entry")
     message = f"{name} is mapped to {entry.describe()}, but its name says {named.describe()}"
-    if named.controls != entry.controls and named.width != entry.width:
+    if len(meanings) > 1 and (other := _written(entry, meanings[1])):
+        message += f", or {other.describe()}"
+    elif named.controls != entry.controls and named.width != entry.width:
         message += f", with {plural(named.controls, 'control')}"
-    return gates.diagnostic("warning", entry, "name-mismatch", message, f"did you mean {named}?")
+    return gates.diagnostic("warning", entry, "name-mismatch", message, f"did you mean {named.shortened()}?")

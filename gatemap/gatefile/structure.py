@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from gatemap.diagnostics import Severity, nearest, quote, shorten
+from gatemap.diagnostics import Severity, nearest, plural, quote, shorten
 from gatemap.gates.suggestions import suggest_gate
 from gatemap.gates.table import FILE_TYPES
 from gatemap.jsontext import JsonObject, Span
@@ -15,7 +15,9 @@ from gatemap.resources import shipped
 if TYPE_CHECKING:
     from jsonschema import Draft202012Validator, ValidationError
 
-KEYS = ("type", "controlled", "matrix", "submatrix", "basis")
+_FIRST_KEYS = ("type", "controlled", "matrix", "submatrix", "basis")
+_ANGLE_KEYS = ("angles", "parameters")
+KEYS = (*_FIRST_KEYS, *_ANGLE_KEYS)
 TYPE_NAMES = (*FILE_TYPES, "unitary", "measure", "prep")
 _CONTROL_PREFIXES = re.compile(r"(?:[cC]-)*+")
 _MATRIX_SHAPE = "a matrix is one flat list of pairs [re, im], row after row"
@@ -51,7 +53,7 @@ def structure_faults(value: Any, span: Span) -> Iterator[Fault]:
     instance = value
     if isinstance(value, JsonObject):
         yield from _key_faults(value)
-        instance = {key: _abridged(item) for key, item in value.items()}
+        instance = {key: item if key in _ANGLE_KEYS else _abridged(item) for key, item in value.items()}
     seen = set()
     for problem in _validator().iter_errors(instance):
         fault = _explain(problem, value, span)
@@ -76,12 +78,17 @@ def _key_faults(members: JsonObject) -> Iterator[Fault]:
     for key, _, span in members.repeats:
         yield Fault(span, "duplicate-key", f"the key {quote(key)} is given twice", "keep one")
     for key, span in members.key_spans.items():
+        if key == "parameters" and "angles" not in members:
+            message = 'without "angles", the key "parameters" means nothing and is ignored'
+            yield Fault(span, "unknown-key", message, 'add "angles" in terms of them, or remove it', "warning")
         if key in KEYS:
             continue
-        if guess := nearest(key, KEYS, cutoff=0 if re.search(slips, key) else 0.75):
+        if guess := nearest(key, _FIRST_KEYS, cutoff=0 if re.search(slips, key) else 0.75):
             yield Fault(span, "misspelt-key", f"{quote(key)} is not a key", f'did you mean "{guess}"?')
         else:
-            hint = "remove it, or turn it into a // comment"
+            # A file with a key such as "angle" has always loaded, so that stays a warning.
+            guess = nearest(key, _ANGLE_KEYS, cutoff=0.7)
+            hint = f'did you mean "{guess}"?' if guess else "remove it, or turn it into a // comment"
             yield Fault(span, "unknown-key", f"the key {quote(key)} means nothing and is ignored", hint, "warning")
 
 
@@ -105,6 +112,8 @@ def _explain(problem: "ValidationError", value: Any, span: Span) -> Fault | None
         return _type_fault(item, span, shorthand=False)
     if key == "controlled" and problem.validator == "maximum":
         return _controls_fault(span, value["type"])
+    if key in _ANGLE_KEYS:
+        return _angles_fault(value, key, problem)
     if key == "basis" and problem.validator == "not":
         return Fault(span, "misplaced-key", 'only measure and prep have a "basis"', "remove it")
     if key in ("matrix", "submatrix") and isinstance(item, list):
@@ -112,6 +121,28 @@ def _explain(problem: "ValidationError", value: Any, span: Span) -> Fault | None
     wanted = {"type": "a string", "controlled": "a whole number, 0 or more", "basis": '"x", "y" or "z"'}
     message = f'"{key}" must be {wanted.get(key, "a list")}, not {_shown(item)}'
     return Fault(span, "value-type", message, "" if key in wanted else _MATRIX_SHAPE)
+
+
+def _angles_fault(members: JsonObject, key: str, problem: "ValidationError") -> Fault:
+    item, span = members[key], members.spans[key]
+    if key == "angles" and problem.validator in ("not", "minItems", "maxItems"):
+        name = members["type"].upper()
+        if problem.validator == "not":
+            hint = "the types with angles are " + ", ".join(name for name, row in FILE_TYPES.items() if row.parameters)
+            return Fault(span, "misplaced-key", f"the type {quote(members['type'])} has no angles", hint)
+        message = f"{name} has {plural(FILE_TYPES[name].parameters, 'angle')}, not {len(item)}"
+        return Fault(span, "angle-count", message, f"give them all: it is {FILE_TYPES[name].help}")
+    if len(problem.path) > 1:
+        index = int(problem.path[1])
+        wanted = 'a number, or a string such as "pi/4"' if key == "angles" else 'a name such as "theta"'
+        return Fault(item.spans[index], "value-type", f"{_shown(item[index])} is not {wanted}", "correct it")
+    if problem.validator == "uniqueItems":
+        return Fault(span, "duplicate-name", "two parameters have the same name", "rename one")
+    if problem.validator == "maxItems":
+        message = f"a gate has at most {problem.validator_value} parameters, not {len(item)}"
+        return Fault(span, "value-type", message, "remove the others")
+    example = '["pi/4"]' if key == "angles" else '["theta"]'
+    return Fault(span, "value-type", f'"{key}" must be a list, not {_shown(item)}', f"write it like {example}")
 
 
 def _matrix_fault(entries: Any, span: Span) -> Fault:
@@ -142,14 +173,14 @@ def _type_fault(text: str, span: Span, shorthand: bool) -> Fault:
 
 def _type_hint(controls: int, text: str) -> str:
     from gatemap.gatefile.entry import Entry
-    from gatemap.gates.naming import meaning_of
+    from gatemap.gates.naming import usual_meaning
 
     if not text.isascii():
         return "it has a character that is not ASCII; is a dash a Unicode minus?"
-    meaning = meaning_of(text[:60])
+    meaning = usual_meaning(text[:60])
     entry = meaning and Entry.from_meaning(text, meaning._replace(controls=meaning.controls + controls))
-    if entry and entry.type:
-        return f"did you mean {entry}?"
+    if entry and entry.shortened().type:
+        return f"did you mean {entry.shortened()}?"
     names = ["C-" * min(controls, 20) + name for name in TYPE_NAMES]
     return suggest_gate("C-" * controls + text, names, "the types are " + ", ".join(TYPE_NAMES))
 

@@ -5,32 +5,53 @@ import re
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from gatemap.gates.matrices import dagger
 from gatemap.gates.operator import BASES, Operator
+from gatemap.gates.recognition import recognise
 from gatemap.gates.table import TYPES, GateType
+from gatemap.gates.vendors import EVERYDAY_NAMES, conventions
 
 Kind = Literal["unitary", "measure", "prep"]
 
 _VARIANT = re.compile(r"(_(real|prim|decomp|keep))+$")
 _PARKED = re.compile(r"_park\d*$")
-_READOUT = re.compile(r"(?P<verb>meas|measure|prep|prepare)_?(?P<axis>[xyz])?")
-_TURN = re.compile(r"(?P<before>m|mr|rm|r|rot|mrot)?_?(?P<axis>[xyz])_?(?P<after>m)?(?P<degrees>[1-9]\d{1,2})")
-_CONTROLLED = re.compile(r"(?:(?P<cs>c+)|c(?P<count>[1-9]))[-_]?(?P<base>.+)")
-_DAGGER = re.compile(r"(?P<base>s|t|sx|v|sqrt_?x)_?(dag|dg|dagger|inv)")
+_MEASURE = re.compile(r"(?:(?P<first>[xyz])_?)?(meas|measure|measurement|read_?out)(_?(?P<axis>[xyz]))?")
+_PREP = re.compile(r"(prep|prepare|init|initiali[sz]e|reset)(_?(?P<axis>[xyz]|zero|plus))?")
+_SHORT_READOUT = re.compile(r"m_?(?P<axis>[xyz])")
+_TURN = re.compile(
+    r"""(?P<before>m|mr|rm|r|rot|mrot|-r?|minus_?r?)?_?(?P<axis>[xyz])_?(?P<after>m|-|minus|neg|p|\+|plus)?_?
+    (?: (?P<degrees>[1-9]\d{1,2})(_?deg)? | pi(_?(/|over|by)?_?(?P<share>[248]))? | (?P<half>/2|half|half_?pi|pi_?half)
+      | (?P<two>2)(?=[mp]) )
+    (_?(?P<last>m|minus|neg|p|plus))?""",
+    re.VERBOSE,
+)
+_HALF_TURN = re.compile(r"(?P<axis>[xy])[mp]")
+_PHASE = re.compile(r"phase_?(?P<minus>m|-)?(?P<degrees>45|90|180)")
+_CONTROLLED = re.compile(r"(?:(?P<word>controlled|ctrl)|(?P<cs>c+)|c(?P<count>[1-9]))[-_]?(?P<base>.+)")
+_DAGGER = re.compile(r"(?P<base>.+?)_?(dag|dg|dagger|inv|inverse|adj|†)")
 _MOVE = re.compile(r"(t|teleport)?move")
 
-_PLAIN = {name: name for name in ("x", "y", "z", "h", "s", "t", "sx", "rx", "ry", "rz", "swap", "u3")}
-_WORDS = _PLAIN | {
-    **dict.fromkeys(("i", "id", "identity"), "id"),
-    **dict.fromkeys(("sqswap", "sqrtswap", "sqrt_swap"), "sqswap"),
-    **dict.fromkeys(("phase", "u1", "p"), "p"),
-    **dict.fromkeys(("sqrtx", "sqrt_x"), "sx"),
-    "hadamard": "h",
-    "pauli_x": "x",
-    "pauli_y": "y",
-    "pauli_z": "z",
-    "iswap": "iswap",
-}
-_WHOLE_WORDS = {"toffoli": "ccx", "fredkin": "cswap", "cr": "cp", "reset": "prep", "move_init": "prep"}
+# Names without their underscores, by the row of the table that they stand for.
+_SPELLINGS = {
+    "id": "i identity",
+    "x": "not paulix sigmax",
+    "y": "pauliy sigmay",
+    "z": "pauliz sigmaz",
+    "h": "hadamard had",
+    "s": "sqrtz",
+    "sdg": "si sd",
+    "tdg": "ti td",
+    "sx": "sqrtx sqrtnot v",
+    "sxdg": "vi",
+    "p": "phase u1 phaseshift",
+    "sqswap": "sqrtswap",
+    "sqrt_iswap": "sqrtiswap siswap sqiswap sqisw",
+    "syc": "sycamore",
+    "dcx": "dcnot",
+} | dict.fromkeys(("t", "rx", "ry", "rz", "swap", "u3", "iswap", "ecr"), "")
+_WORDS = {word: row for row, words in _SPELLINGS.items() for word in (row, *words.split())}
+_WHOLE_WORDS = {"toffoli": "ccx", "fredkin": "cswap", "cr": "cp", "move_init": "prep"}
+_STATES = {"zero": "z", "plus": "x"}
 
 # Each pattern of names that are no gates, and whether the state stays as it is.
 _NON_GATES = (
@@ -57,6 +78,9 @@ class Meaning(NamedTuple):
     takes_k: bool = False
     # Whether further operands are only parked.
     parks: bool = False
+    # For a name with several meanings: whose this one is, and a name that platforms with this meaning have too.
+    source: str = ""
+    companion: str | None = None
 
     @property
     def parameters(self) -> int:
@@ -76,42 +100,119 @@ def _stem(name: str) -> str:
     return _VARIANT.sub("", name.strip().lower())
 
 
-@lru_cache(maxsize=4096)
 def meaning_of(name: str, parameters: int | None = None) -> Meaning | None:
-    """What `name` says, or None. `parameters`, if known, tells `cphase(θ)` from the `cphase` that is a CZ."""
-    stem, parked = _PARKED.subn("", _stem(name))
+    """What `name` says, or None if it says nothing, or one thing in one lab and another in the next.
+
+    `parameters`, if known, tells `cphase(θ)` from the `cphase` that is a CZ.
+    """
+    found = meanings_of(name, parameters)
+    return found[0] if len(found) == 1 else None
+
+
+def usual_meaning(name: str) -> Meaning | None:
+    """For a hint, which may guess."""
+    return next(iter(meanings_of(name)), None)
+
+
+@lru_cache(maxsize=4096)
+def meanings_of(name: str, parameters: int | None = None) -> tuple[Meaning, ...]:
+    """Each thing that `name` is used for, the most usual first."""
+    stem = _stem(name)
+    if len(stem) > 200:
+        return ()
+    if short := _SHORT_READOUT.fullmatch(stem):
+        axis = short["axis"]
+        measure = Meaning("measure", _basis(axis), source=f"as a measurement in {axis.upper()}")
+        return measure, Meaning("unitary", TYPES[f"r{axis}"], angle=-math.pi, source="as a half turn backwards")
+    word = _word(stem)
+    if word in conventions():
+        if parameters is None and word in EVERYDAY_NAMES:
+            return ()
+        fitting = (c for c in conventions()[word] if parameters in (None, c.type.parameters))
+        return tuple(Meaning("unitary", c.type, source=c.source, companion=c.companion) for c in fitting)
+    meaning = _by_grammar(stem, parameters)
+    return (meaning,) if meaning else ()
+
+
+def _word(stem: str) -> str:
+    """Without underscores, except a first one: that marks a platform's internal helper."""
+    return stem[:1] + stem[1:].replace("_", "")
+
+
+def _basis(axis: str | None) -> GateType:
+    basis = BASES[_STATES.get(axis or "", axis or "z")].type
+    assert basis
+    return basis
+
+
+def _by_grammar(stem: str, parameters: int | None) -> Meaning | None:
+    stem, parked = _PARKED.subn("", stem)
     stem = _WHOLE_WORDS.get(stem, stem)
-    if readout := _READOUT.fullmatch(stem):
-        basis = BASES[readout["axis"] or "z"].type
-        kind: Kind = "measure" if stem.startswith("meas") else "prep"
-        return Meaning(kind, basis) if basis and not parked else None
+    if (measure := _MEASURE.fullmatch(stem)) and not (measure["first"] and measure["axis"]):
+        return None if parked else Meaning("measure", _basis(measure["first"] or measure["axis"]))
+    if prep := _PREP.fullmatch(stem):
+        return None if parked else Meaning("prep", _basis(prep["axis"]))
     if stem == "crk":
         return Meaning("unitary", TYPES["p"], 1, takes_k=True)
     if stem == "cphase" and not parameters:
         stem = "cz"
-    if turn := _TURN.fullmatch(stem):
-        return None if parked else _turn(turn)
     controls = 0
     if prefix := _CONTROLLED.fullmatch(stem):
-        controls = int(prefix["count"] or len(prefix["cs"]))
-        stem = "x" if prefix["base"] == "not" else prefix["base"]
-    word = _WORDS.get(stem, "")
-    if inverse := _DAGGER.fullmatch(stem):
-        word = _WORDS.get(inverse["base"], "sx") + "dg"
-    if not word or (controls and word == "id"):
-        return None
-    return Meaning("unitary", TYPES[word], controls, parks=bool(parked))
+        controls = 1 if prefix["word"] else int(prefix["count"] or len(prefix["cs"]))
+        stem = prefix["base"]
+    inverse = _DAGGER.fullmatch(stem)
+    stem = inverse["base"] if inverse else stem
+    word = _WORDS.get(_word(stem))
+    if word:
+        meaning = None if controls and word == "id" else Meaning("unitary", TYPES[word], controls, parks=bool(parked))
+    else:
+        meaning = None if parked else _by_angle(stem, controls)
+    return _inverse(meaning) if meaning and inverse else meaning
 
 
-def _turn(turn: re.Match[str]) -> Meaning | None:
-    degrees = int(turn["degrees"])
-    signs = f"{turn['before'] or ''}{turn['after'] or ''}".count("m")
-    # Other numbers count things: rx12 drives the transition from level 1 to 2.
-    if degrees > 360 or (degrees % 15 and degrees % 10) or signs > 1:
+def _by_angle(stem: str, controls: int) -> Meaning | None:
+    if phase := _PHASE.fullmatch(stem):
+        degrees = int(phase["degrees"]) * (-1 if phase["minus"] else 1)
+        return Meaning("unitary", TYPES["p"], controls, math.radians(degrees))
+    # Under a control the phase counts, and only an r says which: cz180 may be a CZ, or a controlled RZ(π).
+    if controls and not stem.startswith("r"):
         return None
-    if fixed := TYPES.get(f"r{turn['axis']}{'m' * signs}{degrees}"):
-        return Meaning("unitary", fixed)
-    return Meaning("unitary", TYPES["r" + turn["axis"]], angle=math.radians(-degrees if signs else degrees))
+    if _word(stem) in ("sy", "sqrty"):
+        return _rotation("y", 90, 0)
+    if half_turn := _HALF_TURN.fullmatch(stem):
+        return _rotation(half_turn["axis"], 180, 0)
+    turn = _TURN.fullmatch(stem)
+    if turn is None:
+        return None
+    if turn["degrees"]:
+        degrees = int(turn["degrees"])
+        # Other numbers count things: rx12 drives the transition from level 1 to 2.
+        if degrees > 360 or (degrees % 15 and degrees % 10):
+            return None
+    size = int(turn["degrees"] or 0) or 180 / int(turn["share"] or (2 if turn["half"] or turn["two"] else 1))
+    before = re.sub("rot|r|_", "", turn["before"] or "")
+    signs = [sign for sign in (before, turn["after"], turn["last"]) if sign]
+    if len(signs) > 1:
+        return None
+    is_backwards = bool(signs) and signs[0] not in ("p", "+", "plus")
+    return _rotation(turn["axis"], -size if is_backwards else size, controls)
+
+
+def _rotation(axis: str, degrees: float, controls: int) -> Meaning:
+    if fixed := TYPES.get(f"r{axis}{'m' if degrees < 0 else ''}{abs(degrees):g}"):
+        return Meaning("unitary", fixed, controls)
+    return Meaning("unitary", TYPES["r" + axis], controls, math.radians(degrees))
+
+
+def _inverse(meaning: Meaning) -> Meaning | None:
+    if meaning.parameters:
+        return None
+    if meaning.angle is not None:
+        return meaning._replace(angle=-meaning.angle)
+    matrix = dagger(meaning.type.matrix())
+    row = recognise(matrix, types=[row for row in TYPES.values() if not row.parameters]).type
+    name, targets = f"{meaning.type.name}_inv", meaning.type.targets
+    return meaning._replace(type=row or GateType(name, "an inverse", lambda: matrix, targets=targets))
 
 
 def is_move(name: str) -> bool:

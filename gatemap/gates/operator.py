@@ -54,6 +54,11 @@ class Operator:
         return self.type is None and self._matrix is None
 
     @property
+    def is_family(self) -> bool:
+        """Whether it stands for all gates of its type, because it has been given no parameters."""
+        return bool(self.type and self.type.parameters and not self.parameters)
+
+    @property
     def matrix(self) -> Matrix:
         """The submatrix, which acts on the targets when every control is 1."""
         if self._matrix is None:
@@ -68,10 +73,15 @@ class Operator:
 
     def with_controls(self, controls: int) -> "Operator":
         """The same submatrix with this many controls. Only an opaque operator keeps its label."""
+        if self.type and self.type.angles:
+            return Operator(self.type.base, self.type.angles.at(*self.parameters), controls)
         label = self.label if self.is_opaque else None
         return Operator(self.type, self.parameters, controls, label, self._matrix, self.targets)
 
     def labelled(self, label: str | None) -> "Operator":
+        if label is None and self.type and self.type.angles:
+            # A gate file's own parameters mean nothing without its name.
+            return self.with_controls(self.controls)
         return Operator(self.type, self.parameters, self.controls, label, self._matrix, self.targets)
 
     def __repr__(self) -> str:

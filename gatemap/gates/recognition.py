@@ -4,6 +4,8 @@ import cmath
 import math
 from collections.abc import Iterable
 
+import numpy as np
+
 from gatemap.gates.matrices import (
     ROUNDING,
     TOLERANCE,
@@ -23,18 +25,26 @@ from gatemap.gates.table import TYPES, GateType
 def fit(
     gate_type: GateType, matrix: Matrix, ignore_phase: bool, tolerance: float = TOLERANCE
 ) -> tuple[float, ...] | None:
-    """The parameters that make `gate_type` equal to `matrix`, or None."""
+    """The parameters that make a rotation, a phase, U or a fixed type equal to `matrix`. `solve` takes any type."""
     if len(matrix) != 1 << gate_type.targets:
         return None
-    guess = _guess(gate_type.name, matrix, ignore_phase) if gate_type.parameters else ()
+    guess = _guess(gate_type, matrix, ignore_phase) if gate_type.parameters else ()
     if guess is None or distance(gate_type.matrix(*guess), matrix, ignore_phase) > tolerance:
         return None
     return guess
 
 
-def _guess(name: str, matrix: Matrix, ignore_phase: bool) -> tuple[float, ...] | None:
+def _pair_angle(rotation: GateType, matrix: Matrix, ignore_phase: bool) -> float:
+    cosine, sine = complex(matrix.trace()) / 4, complex(np.vdot(rotation.matrix(math.pi), matrix)) / 4
+    unit = (cmath.sqrt(cosine**2 + sine**2) or 1) if ignore_phase else 1
+    angle = 2 * math.atan2((sine / unit).real, (cosine / unit).real)
+    return wrap(angle) if ignore_phase else 2 * wrap(angle / 2)
+
+
+def _guess(gate_type: GateType, matrix: Matrix, ignore_phase: bool) -> tuple[float, ...] | None:
+    name = gate_type.name
     if len(matrix) != 2:
-        return None
+        return (_pair_angle(gate_type, matrix, ignore_phase),) if gate_type.additive else None
     (a, b), (c, d) = matrix.tolist()
     if name in ("rx", "ry", "rz"):
         unit = cmath.sqrt(a * d - b * c) if ignore_phase else 1

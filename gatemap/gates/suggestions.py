@@ -11,6 +11,8 @@ from gatemap.gates.table import NAMES
 _SAMPLE = (0.7, 0.4, 2.3, -0.9)
 # No other gate is one slip away from these.
 _STATEMENT_WORDS = ("measure", "barrier", "reset", "prep", "unitary", "qubit")
+# cphase is a CZ in one language and has an angle in another, and not inverts a bit in cQASM.
+_TWO_FACED = ("cphase", "not")
 _UNMISTAKABLE = (*_STATEMENT_WORDS, "toffoli", "fredkin", "hadamard")
 
 
@@ -32,8 +34,7 @@ def suggest_gate(name: str, choices: Iterable[str], otherwise: str) -> str:
     choices = [choice for choice in choices if choice != name]
     choices.sort(key=lambda choice: choice.lower() != name.lower())
     if meaning:
-        # cphase is a CZ in one language and has an angle in another.
-        same = (c for c in choices if c.lower() != "cphase" and (other := _meaning(c)) and _same(meaning, other))
+        same = (c for c in choices if c.lower() not in _TWO_FACED and (other := _meaning(c)) and _same(meaning, other))
         guess = next(same, None)
     else:
         letters = sorted(name.lower().replace("_", ""))

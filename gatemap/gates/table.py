@@ -3,14 +3,16 @@
 import cmath
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from math import pi
+from typing import Any
 
+from gatemap.gates.angles import Angles
 from gatemap.gates.matrices import Matrix, diagonal, identity, matrix_of, multiply_out, tensor
 
-# A gate's name, its operands, and then its parameters.
-RecipeStep = tuple[str, tuple[int, ...]] | tuple[str, tuple[int, ...], float]
+# A gate's name, its operands, and then its parameters: numbers, or `Linear` forms if the recipe is given those.
+RecipeStep = tuple[str, tuple[int, ...], *tuple[Any, ...]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +33,37 @@ class GateType:
     additive: bool = False
     # Whether dqcsim-openql-mapper refuses it in a gate file.
     extension: bool = False
+    # For a type that a gate file makes from a row of the table: that row, and its angles.
+    base: "GateType | None" = None
+    angles: Angles | None = None
+
+    @property
+    def plain(self) -> "GateType":
+        """The row of the table."""
+        return self.base or self
+
+    @property
+    def takes_whole_numbers(self) -> bool:
+        """Whether its one parameter counts halvings of an angle, as in PHASE_K and in cQASM's crk."""
+        if self.plain.name != "phase_k":
+            return False
+        angles = self.angles
+        return angles is None or (angles.slopes in ([[1]], [[-1]]) and angles.forms[0].constant % 1 == 0)
+
+    def with_angles(self, angles: Angles) -> "GateType":
+        """The type whose parameters are those of `angles`."""
+        if angles.are_plain:
+            return self
+        listed = ", ".join(map(str, angles.forms))
+        return GateType(
+            f"{self.name}({listed})",
+            self.help,
+            lambda *parameters: self.matrix(*angles.at(*parameters)),
+            parameters=len(angles.parameters),
+            targets=self.targets,
+            base=self,
+            angles=angles,
+        )
 
     def __repr__(self) -> str:
         return f"<gate type {self.name}>"
@@ -83,9 +116,25 @@ def _xx_minus_yy(theta: float, beta: float) -> Matrix:
     return flip @ _xx_plus_yy(theta, beta) @ flip
 
 
+def _prx(theta: float, phi: float) -> Matrix:
+    cos, hop = math.cos(theta / 2), math.sin(theta / 2) * cmath.exp(1j * phi)
+    return matrix_of([cos, -1j * hop.conjugate()], [-1j * hop, cos])
+
+
+def _molmer_sorensen(phi0: float, phi1: float, theta: float) -> Matrix:
+    return _turn(tensor(_equator(phi0), _equator(phi1)))(theta)
+
+
 def _ms(phi0: float, phi1: float, theta: float) -> Matrix:
-    axes = tensor(_equator(math.tau * (phi0 % 1)), _equator(math.tau * (phi1 % 1)))
-    return _turn(axes)(math.tau * (theta % 2))
+    return _molmer_sorensen(math.tau * (phi0 % 1), math.tau * (phi1 % 1), math.tau * (theta % 2))
+
+
+def _fsim(theta: float, phi: float) -> Matrix:
+    hop = -1j * math.sin(theta)
+    return _exchange(math.cos(theta), hop, hop, cmath.exp(-1j * phi))
+
+
+_rxx, _ryy, _rzz = (_turn(tensor(pauli, pauli)) for pauli in (_X, _Y, _Z))
 
 
 def _relative_toffoli(width: int, before_last: Matrix, last: Matrix) -> Matrix:
@@ -118,6 +167,21 @@ def _hop_recipe(angle: float) -> list[RecipeStep]:
     return [*into, *turns, ("cx", (0, 1)), ("sxdg", (0,)), ("sxdg", (1,))]
 
 
+def _fsim_recipe(theta: float, phi: float) -> list[RecipeStep]:
+    return [*_xxyyzz_recipe(theta, theta, phi / 2), ("rz", (0,), -phi / 2), ("rz", (1,), -phi / 2)]
+
+
+def _xxyyzz_recipe(xx: float, yy: float, zz: float) -> list[RecipeStep]:
+    return [
+        *(("rz", (1,), -pi / 2), ("cx", (1, 0)), ("rz", (0,), zz - pi / 2), ("ry", (1,), pi / 2 - xx)),
+        *(("cx", (0, 1)), ("ry", (1,), yy - pi / 2), ("cx", (1, 0)), ("rz", (0,), pi / 2)),
+    ]
+
+
+def _ms_recipe(phi0: float, phi1: float, theta: float) -> list[RecipeStep]:
+    return [("rz", (0,), -phi0), ("rz", (1,), -phi1), *_xx_recipe(theta), ("rz", (0,), phi0), ("rz", (1,), phi1)]
+
+
 def _spelt(text: str) -> Callable[[], list[RecipeStep]]:
     """A recipe without angles, from words such as `cx:01`."""
     words = (word.split(":") for word in text.split())
@@ -132,7 +196,13 @@ def _fixed(name: str, file_type: str | None, text: str, matrix: Matrix, *aliases
     return GateType(name, text, lambda: matrix, file_type, 0, len(matrix).bit_length() - 1, aliases, recipe)
 
 
+def _extension(row: GateType) -> GateType:
+    return replace(row, extension=True)
+
+
 _rotation = partial(GateType, parameters=1, additive=True)
+_pair = partial(GateType, targets=2, extension=True)
+_pair_rotation = partial(_pair, parameters=1, additive=True)
 _DCX = multiply_out([(_X, (0, 1)), (_X, (1, 0))], 2)
 _ECR = (tensor(_X, _I) - tensor(_Y, _X)) * math.sqrt(0.5)
 _RCCX = "h:2 t:2 cx:12 tdg:2 cx:02 t:2 cx:12 tdg:2 h:2"
@@ -158,8 +228,8 @@ TYPES: dict[str, GateType] = {row.name: row for row in (
     _fixed("rz90", "RZ_90", "RZ(π/2)", _rz(pi / 2)),
     _fixed("rzm90", "RZ_M90", "RZ(-π/2)", _rz(-pi / 2)),
     _fixed("rz180", "RZ_180", "RZ(π), which is -iZ", _rz(pi)),
-    _fixed("sx", None, "square root of X", cmath.exp(0.25j * pi) * _rx(pi / 2)),
-    _fixed("sxdg", None, "inverse square root of X", cmath.exp(-0.25j * pi) * _rx(-pi / 2)),
+    _extension(_fixed("sx", "SX", "square root of X", cmath.exp(0.25j * pi) * _rx(pi / 2))),
+    _extension(_fixed("sxdg", "SX_DAG", "inverse square root of X", cmath.exp(-0.25j * pi) * _rx(-pi / 2))),
     _rotation("rx", "exp(-iθX/2)", _rx, "RX"),
     _rotation("ry", "exp(-iθY/2)", _ry, "RY"),
     _rotation("rz", "exp(-iθZ/2), which is diag(e^(-iθ/2), e^(iθ/2))", _rz, "RZ"),
@@ -169,8 +239,8 @@ TYPES: dict[str, GateType] = {row.name: row for row in (
     GateType("u2", "U(π/2, φ, λ)", partial(_u, pi / 2), parameters=2),
     GateType("u0", "an idle of the given length", lambda _: _I, parameters=1),
     GateType("phased_u", "e^(iγ)·U(θ, φ, λ)", _u, parameters=4),
-    GateType("r", "a turn by θ about the axis at φ in the XY plane",
-             lambda theta, phi: _turn(_equator(phi))(theta), parameters=2),
+    GateType("r", "a turn by θ about the axis at φ in the XY plane", _prx, "PRX", 2, extension=True,
+             recipe=lambda theta, phi: [("u3", (0,), theta, phi - pi / 2, pi / 2 - phi)]),
     GateType("gpi", "a half turn about the axis at φ turns",
              lambda phi: _equator(math.tau * (phi % 1)), parameters=1),
     GateType("gpi2", "a quarter turn about the axis at φ turns",
@@ -178,18 +248,25 @@ TYPES: dict[str, GateType] = {row.name: row for row in (
     _fixed("swap", "SWAP", "exchanges two qubits", _exchange(0, 1, 1), steps="cx:01 cx:10 cx:01"),
     _fixed("sqswap", "SQSWAP", "square root of SWAP", _exchange(0.5 + 0.5j, 0.5 - 0.5j, 0.5 - 0.5j),
            steps="cx:10 csx:01 cx:10"),
-    _fixed("iswap", None, "SWAP with a factor i", _exchange(0, 1j, 1j), steps="s:0 s:1 h:0 cx:01 cx:10 h:1"),
+    _extension(_fixed("iswap", "ISWAP", "SWAP with a factor i", _exchange(0, 1j, 1j),
+                      steps="s:0 s:1 h:0 cx:01 cx:10 h:1")),
     _fixed("dcx", None, "two opposite CNOTs", _DCX, steps="cx:01 cx:10"),
-    _fixed("ecr", None, "echoed cross resonance", _ECR, steps="s:0 sx:1 cx:01 x:0"),
-    _fixed("syc", None, "Sycamore, fSim(π/2, π/6)", _exchange(0, -1j, -1j, cmath.exp(-1j * pi / 6))),
-    GateType("sqrt_iswap", "square root of iSWAP", partial(_xx_plus_yy, -pi / 2), targets=2,
-             recipe=partial(_hop_recipe, -pi / 2)),
-    GateType("sqrt_iswap_inv", "inverse square root of iSWAP", partial(_xx_plus_yy, pi / 2), targets=2,
-             recipe=partial(_hop_recipe, pi / 2)),
-    _rotation("rxx", "exp(-iθXX/2)", _turn(tensor(_X, _X)), targets=2, recipe=_xx_recipe),
-    _rotation("ryy", "exp(-iθYY/2)", _turn(tensor(_Y, _Y)), targets=2, recipe=_yy_recipe),
-    _rotation("rzz", "exp(-iθZZ/2)", _turn(tensor(_Z, _Z)), targets=2, recipe=_zz_recipe),
-    _rotation("rzx", "exp(-iθZX/2)", _turn(tensor(_Z, _X)), targets=2, recipe=_zx_recipe),
+    _extension(_fixed("ecr", "ECR", "echoed cross resonance, (XI - YX)/√2", _ECR, steps="s:0 sx:1 cx:01 x:0")),
+    _extension(_fixed("syc", "SYC", "Sycamore, FSIM(π/2, π/6)", _fsim(pi / 2, pi / 6))),
+    _pair("sqrt_iswap", "square root of ISWAP", partial(_xx_plus_yy, -pi / 2), "SQRT_ISWAP",
+          recipe=partial(_hop_recipe, -pi / 2)),
+    _pair("sqrt_iswap_inv", "inverse square root of ISWAP", partial(_xx_plus_yy, pi / 2), "SQRT_ISWAP_DAG",
+          recipe=partial(_hop_recipe, pi / 2)),
+    _pair_rotation("rxx", "exp(-iθXX/2)", _rxx, "RXX", recipe=_xx_recipe),
+    _pair_rotation("ryy", "exp(-iθYY/2)", _ryy, "RYY", recipe=_yy_recipe),
+    _pair_rotation("rzz", "exp(-iθZZ/2)", _rzz, "RZZ", recipe=_zz_recipe),
+    _pair_rotation("rzx", "exp(-iθZX/2)", _turn(tensor(_Z, _X)), "RZX", recipe=_zx_recipe),
+    _pair("rxxyyzz", "RXX(α)·RYY(β)·RZZ(γ)", lambda a, b, c: _rxx(a) @ _ryy(b) @ _rzz(c), "RXXYYZZ", 3,
+          recipe=_xxyyzz_recipe),
+    _pair("fsim", "exp(-iθ(XX + YY)/2), and the phase e^(-iφ) where both are 1", _fsim, "FSIM", 2,
+          recipe=_fsim_recipe),
+    _pair("molmer_sorensen", "with φ0, φ1 and θ: RXX(θ), with its axes turned to φ0 and φ1 in the XY plane",
+          _molmer_sorensen, "MS", 3, recipe=_ms_recipe),
     GateType("xx_plus_yy", "XY interaction by θ with phase β", _xx_plus_yy, parameters=2, targets=2),
     GateType("xx_minus_yy", "XX-YY interaction by θ with phase β", _xx_minus_yy, parameters=2, targets=2),
     GateType("ms", "Mølmer-Sørensen with φ0, φ1 and θ in turns", _ms, parameters=3, targets=2),

@@ -7,9 +7,10 @@ from gatemap.diagnostics import Diagnostic, plural, quote
 from gatemap.gatefile.entry import Entry
 from gatemap.gatefile.gatefile import GateFile
 from gatemap.gates.matrices import qubit_count, strip_controls
-from gatemap.gates.naming import Meaning, is_move, meaning_of, non_gate
+from gatemap.gates.naming import Meaning, is_move, meanings_of, non_gate
 from gatemap.gates.operator import Operator
 from gatemap.jsontext import Span
+from gatemap.platform.conventions import Choice, choose_conventions, possible_meanings, stated_parameters
 from gatemap.platform.effects import Effect
 from gatemap.platform.judge import Judge
 from gatemap.platform.model import Platform
@@ -24,13 +25,28 @@ class Finding(NamedTuple):
     evidence: str
     entry: Entry | None = None
     span: Span = (0, 1)
+    # For a name with two conventions: the one that the entry follows, and the other.
+    choice: Choice | None = None
 
 
 def derive_gates(platform: Platform) -> GateFile:
-    """The gate file for a platform. Its `diagnostics` say what was left out, and why."""
+    """The gate file for a platform. Its `diagnostics` say what was left out, and where a name has two conventions."""
     findings = examine(platform)
     entries = [finding.entry for finding in findings if finding.entry]
-    return GateFile(entries, diagnostics=[omission(platform, f) for f in findings if not f.entry])
+    omissions = [omission(platform, finding) for finding in findings if not finding.entry]
+    return GateFile(entries, diagnostics=omissions + doubts(platform, findings))
+
+
+def doubts(platform: Platform, findings: list[Finding]) -> list[Diagnostic]:
+    """A warning for each entry that follows one of two conventions."""
+    found = []
+    for name, _, _, entry, span, choice in findings:
+        if entry and choice:
+            message = f"{quote(name)} has two conventions, and is taken {choice.taken.source}"
+            other = Entry.from_meaning(name, choice.other)
+            hint = f"pass a gate file to settle it; to take it {choice.other.source}, write {other}"
+            found.append(platform.diagnostic("warning", span, "two-conventions", message, hint, name))
+    return found
 
 
 def omission(platform: Platform, finding: Finding) -> Diagnostic:
@@ -44,7 +60,8 @@ def omission(platform: Platform, finding: Finding) -> Diagnostic:
 def examine(platform: Platform, known: GateFile | None = None) -> list[Finding]:
     """A finding for each name. Entries in `known` give the meaning of the steps of rules."""
     judge = Judge(platform, known)
-    return [_examine(judge, name)._replace(span=span) for name, span in platform.names.items()]
+    choices = choose_conventions(platform)
+    return [_examine(judge, name, choices.get(name))._replace(span=span) for name, span in platform.names.items()]
 
 
 def operand_counts(platform: Platform, name: str) -> tuple[set[int], set[int]]:
@@ -54,17 +71,20 @@ def operand_counts(platform: Platform, name: str) -> tuple[set[int], set[int]]:
     qubits = {prototype.qubits for prototype in prototypes}
     qubits |= {len(variant.qubits) for variant in variants if variant.qubits and not variant.prototype}
     qubits |= {len(rule.operands) for rule in platform.rules_by_name.get(name, ())}
-    parameters = {prototype.parameters for prototype in prototypes}
-    return qubits, parameters if variants else {0}
+    return qubits, stated_parameters(platform, name)
 
 
-def _examine(judge: Judge, name: str) -> Finding:
+def _examine(judge: Judge, name: str, choice: Choice | None) -> Finding:
     platform = judge.platform
     qubits, parameters = operand_counts(platform, name)
     if is_move(name):
         return Finding(name, "inexpressible", "a move is a swap only when one operand is |0>")
-    if meaning := meaning_of(name, max(parameters, default=None)):
-        return _by_name(name, meaning, qubits, parameters)
+    if choice:
+        return _by_name(name, choice.taken, qubits, parameters)._replace(choice=choice)
+    meanings = possible_meanings(platform, name)
+    # The "not" of cQASM inverts a bit, so only a platform that gives it a qubit means the gate.
+    if len(meanings) == 1 and qubits != {0} and (qubits or name != "not"):
+        return _by_name(name, meanings[0], qubits, parameters)
     by_rule = _by_rule(judge, name)
     kind = non_gate(name)
     rule_shows_a_gate = by_rule and by_rule.entry and not name.startswith("_")
@@ -72,7 +92,17 @@ def _examine(judge: Judge, name: str) -> Finding:
         return Finding(name, "not-a-gate", f"it is {kind.what}")
     if qubits == {0} or any(variant.is_barrier for variant in platform.variants(name)):
         return Finding(name, "not-a-gate", "it takes no qubits" if qubits == {0} else "it is a barrier")
-    return by_rule or Finding(name, "unknown", "its name says nothing, and it has no rule")
+    return by_rule or Finding(name, "unknown", f"{_why_no_name(name, meanings, parameters)}, and it has no rule")
+
+
+def _why_no_name(name: str, meanings: list[Meaning], parameters: set[int]) -> str:
+    if len(meanings) > 1:
+        return "its name is taken " + ", or ".join(meaning.source for meaning in meanings)
+    if meanings:
+        return "no prototype says whether it takes a qubit or a bit"
+    if counts := sorted({meaning.parameters for meaning in meanings_of(name)}):
+        return f"its name says {' or '.join(map(str, counts))} parameters, not {max(parameters)}"
+    return "its name says nothing"
 
 
 def _by_name(name: str, meaning: Meaning, qubits: set[int], parameters: set[int]) -> Finding:
@@ -87,8 +117,7 @@ def _by_name(name: str, meaning: Meaning, qubits: set[int], parameters: set[int]
             return Finding(name, "unknown", message)
     entry = Entry.from_meaning(name, meaning, width - meaning.width)
     if entry is None:
-        reason = "its angle is 2π/2^k, while PHASE_K's is π/2^k" if meaning.takes_k else "no type has its parameters"
-        return Finding(name, "inexpressible", reason)
+        return Finding(name, "inexpressible", "no type has its parameters")
     return Finding(name, "gate", f"its name says {entry.describe()}", entry)
 
 

@@ -46,7 +46,8 @@ class Judge:
                 raise Misuse(problem)
             return Primitive(entry.kind, entry.operator(parameters), wires)
         meaning = meaning_of(name, len(parameters))
-        if meaning is None:
+        # Without a qubit, "not" inverts a bit, and "init" may start a program.
+        if meaning is None or (not wires and name in ("not", "init")):
             return None
         if len(wires) < meaning.width or (len(wires) > meaning.width and not meaning.parks):
             raise Misuse(f"{quote(name)} takes {plural(meaning.width, 'qubit')}, not {len(wires)}")

@@ -20,6 +20,8 @@ def is_elementary(operator: Operator) -> bool:
 
 def decompose(operator: Operator, rounding: float = EXACT) -> list[Step]:
     """Simpler gates whose product is the operator, up to a global phase. They end in `is_elementary` ones."""
+    if operator.type and operator.type.angles:
+        return [(operator.labelled(None), tuple(range(operator.width)))]
     controls, matrix = operator.controls, operator.matrix
     if operator.targets == 1:
         return controlled_steps(operator, rounding)

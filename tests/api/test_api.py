@@ -72,7 +72,7 @@ FLAGS = {
     ),
     "ast": "--save-source -I --include",
     "draw": "-o --output --width --gates --ion-angles --param -I --include --from --force",
-    "platform2gates": "--strict --explain --update --force --version",
+    "platform2gates": "--strict --original --explain --update --force --version",
 }
 GATES = ROOT / "configs" / "qx-gates.json"
 

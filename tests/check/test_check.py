@@ -41,7 +41,7 @@ def codes(found):
         ("cr", "C-RZ", '"C-PHASE"'),
         ("cnot", "C-RX_180", '"C-X"'),
         ("prepx", "prep", '"x"'),
-        ("crk", "C-PHASE_K", "remove"),
+        ("crk", "C-PHASE_K", '"k - 1"'),
         ("move", "SWAP", "remove"),
         ("measure", "prep", '"measure"'),
     ],

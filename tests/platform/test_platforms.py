@@ -43,7 +43,7 @@ def test_names_by_the_grammar():
 def test_what_is_left_out_and_why():
     names = "cw_07 sf_cz_nw rx12 wait display move crk mystery x1"
     statuses = [finding.status for finding in examine(platform(instructions=names))]
-    assert statuses == ["not-a-gate"] * 5 + ["inexpressible"] * 2 + ["unknown"] * 2
+    assert statuses == ["not-a-gate"] * 5 + ["inexpressible", "gate"] + ["unknown"] * 2
 
 
 def test_a_prototype_can_overrule_a_name_but_a_matrix_cannot():

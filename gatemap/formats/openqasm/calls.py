@@ -4,7 +4,7 @@ import cmath
 from collections import ChainMap
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 from gatemap import limits
@@ -19,6 +19,7 @@ from gatemap.formats.openqasm.library import HQSLIB1_GATES, QELIB1_ADDITIONS, QE
 from gatemap.formats.openqasm.sizes import Sizes, loop_values
 from gatemap.formats.options import ReadOptions
 from gatemap.gates.matrices import equivalent, multiply_out, phase_between
+from gatemap.gates.naming import meanings_of
 from gatemap.gates.operator import Operator, Step, standard
 from gatemap.gates.table import NAMES, TYPES
 from gatemap.source import Source
@@ -27,6 +28,7 @@ from gatemap.syntax.values import Wires
 
 # Table rows that no circuit language names.
 _INTERNAL = {"phased_u", "phase_k", "rx90", "rxm90", "rx180", "ry90", "rym90", "ry180", "rz90", "rzm90", "rz180"}
+_INTERNAL |= {"rxxyyzz", "fsim", "molmer_sorensen"}
 # A barrier inside a gate, which travels with its steps.
 BARRIER = Operator(label="barrier")
 
@@ -48,7 +50,8 @@ class GateLibrary:
         self.version = version
         self._source = source
         self._warn = warn
-        self._ion_angles = options.ion_angles
+        self._stated_ion_angles = self._ion_angles = options.ion_angles
+        self._warned: set[str] = set()
         # Other tools' gates, with their numbers of parameters. A gate file or a platform goes before them.
         self.dialect_gates = dict(braket.GATES) if version == 3 else {}
         self.sizes = Sizes()
@@ -153,10 +156,10 @@ class GateLibrary:
         return body
 
     def _body(self, name: str, parameters: tuple[float, ...], width: int, gate: UserGate | None) -> Body:
-        if gate is None and name in self.built_in:
+        if gate is None and name in self.built_in and not self._follows_gate_file(name, parameters):
             is_ion_gate = name in braket.ION_GATES and any(parameters)
             return _built_in(name, self._in_turns(name, parameters) if is_ion_gate else parameters, width)
-        if gate is None and name in self.dialect_gates and not self.names.is_declared(name):
+        if gate is None and name in self.dialect_gates and not self._yields_to_declared(name, parameters):
             count, make = self.dialect_gates[name]
             _require_parameters(name, count, parameters)
             return make(*parameters)
@@ -173,9 +176,39 @@ class GateLibrary:
             return single(Operator(None, parameters, label=name, targets=width))
         raise self._unknown(name)
 
+    def _follows_gate_file(self, name: str, parameters: tuple[float, ...]) -> bool:
+        """Whether the gate file gives an ion gate its unit, because neither the user nor the circuit does."""
+        gates = self.names.gates
+        if name not in braket.ION_GATES or self._stated_ion_angles or self.for_drawing or not gates:
+            return False
+        if name not in gates or gates[name].parameters != len(parameters) or self._guessed_ion_angles[1]:
+            return False
+        message = f"the angles of {quote(name)} are read as the gate file says: Braket uses radians, and IonQ turns"
+        self._warn_once("ion-angles", message, "if this circuit differs, say so with --ion-angles")
+        return True
+
+    def _yields_to_declared(self, name: str, parameters: tuple[float, ...]) -> bool:
+        """A gate file or a platform goes before another tool's name, but not a mere guess at its convention."""
+        if len(meanings_of(name, len(parameters))) < 2:
+            return self.names.is_declared(name)
+        if name not in (self.names.gates or ()):
+            return False
+        message = f"{quote(name)} is read as the gate file says, which may not be in Braket's radians"
+        self._warn_once("two-conventions", message, "to be sure, define the gate in the circuit")
+        return True
+
+    def _warn_once(self, code: str, message: str, hint: str) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            self._warn(code, message, hint)
+
+    @cached_property
+    def _guessed_ion_angles(self) -> tuple[str, bool]:
+        return braket.ion_angles_of(self._source.text)
+
     def _in_turns(self, name: str, parameters: tuple[float, ...]) -> tuple[float, ...]:
         if self._ion_angles is None:
-            self._ion_angles, is_shown = braket.ion_angles_of(self._source.text)
+            self._ion_angles, is_shown = self._guessed_ion_angles
             if not is_shown:
                 unit = self._ion_angles
                 message = f"the angles of {quote(name)} are read in {unit}: Braket uses radians, and IonQ turns"

@@ -10,6 +10,7 @@ from gatemap.circuit import Conditional, Gate, Instruction, Measure, Prep, actio
 from gatemap.gates.bloch import PAULIS
 from gatemap.gates.matrices import Matrix, basis_distance, dagger, distance, multiply_out, phase_between
 from gatemap.gates.operator import Operator, Step
+from gatemap.gates.table import GateType
 
 _WIDEST = 12
 _ON_EITHER = np.array([[np.kron(p, np.eye(2)) for p in PAULIS], [np.kron(np.eye(2), p) for p in PAULIS]])
@@ -94,6 +95,22 @@ class Algebra:
         if miss == math.inf:
             raise Refuted(f"the instruction on line {original.line} changed its meaning")
         return miss
+
+
+def require_entrys_angles(operator: Operator, gate_type: GateType) -> None:
+    """The parameters are what gets written, so the entry's angles for them must give the matrix that was proved."""
+    angles = list(operator.parameters)
+    if gate_type.angles:
+        named = dict(zip(gate_type.angles.parameters, operator.parameters, strict=True))
+        angles = [form.constant for form in gate_type.angles.forms]
+        for index, form in enumerate(gate_type.angles.forms):
+            for name, factor in form.factors:
+                angles[index] += factor * named[name]
+    row = gate_type.base or gate_type
+    if not all(map(math.isfinite, angles)) or (row.name == "phase_k" and any(p % 1 for p in operator.parameters)):
+        raise Refuted(f"{operator} has parameters that its entry does not take")
+    if not distance(row.matrix(*angles), operator.matrix) <= _ARITHMETIC:
+        raise Refuted(f"{operator} does not have the matrix that its entry gives those parameters")
 
 
 def _operator_distance(a: Matrix, b: Matrix) -> float:

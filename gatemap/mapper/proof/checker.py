@@ -9,7 +9,7 @@ from gatemap.gates.matrices import EXACT, equivalent
 from gatemap.gates.naming import is_move, is_teleport
 from gatemap.gates.operator import SWAP, Operator, Step
 from gatemap.mapper.evidence import Evidence, Expansion, Merging, Relabelling, Routing, Substitution
-from gatemap.mapper.proof.algebra import Algebra, Refuted
+from gatemap.mapper.proof.algebra import Algebra, Refuted, require_entrys_angles
 from gatemap.mapper.proof.merges import replay_merges
 from gatemap.mapper.proof.order import reordering_miss
 from gatemap.platform.availability import obstacle, operand_obstacle
@@ -161,6 +161,8 @@ class Checker:
                     raise Refuted(f"{operator} is not a gate of the gate file")
                 if entry.type is None and operator.matrix is not entry.matrix:
                     raise Refuted(f"{operator} does not have the gate file's matrix")
+                if entry.type and (entry.type.angles or entry.type.name == "phase_k"):
+                    require_entrys_angles(operator, entry.type)
                 faithful.add((operator, type(action)))
             if (use := (operator.label, action.qubits)) not in self._available:
                 name, qubits, platform = operator.name.strip().lower(), action.qubits, self._judge.platform

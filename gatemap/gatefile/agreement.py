@@ -1,0 +1,76 @@
+"""Whether an entry does what its name says."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import permutations, product
+from typing import Literal, NamedTuple
+
+from gatemap.gatefile.entry import SAMPLE_PARAMETERS, Entry, same_action
+from gatemap.gates.matrices import identity, tensor
+from gatemap.gates.naming import Meaning, meanings_of
+from gatemap.gates.operator import Operator
+from gatemap.gates.solving import solve
+from gatemap.limits import CACHE_SIZE
+
+# Radians, turns, half turns and degrees.
+_UNITS = (1.0, math.tau, math.pi, math.pi / 180)
+
+
+class Agreement(NamedTuple):
+    # "restated": it is the gate that its name says, with other units or another order of parameters.
+    verdict: Literal["agrees", "restated", "contradicts", "unjudged"]
+    # What the name may mean.
+    meanings: tuple[Meaning, ...] = ()
+
+
+@lru_cache(maxsize=CACHE_SIZE)
+def agreement(entry: Entry) -> Agreement:
+    meanings = meanings_of(entry.name, entry.parameters)
+    if not meanings:
+        # A vendor's name on a gate with other parameters, such as an rzz of one fixed angle.
+        families = meanings_of(entry.name)
+        if not families or any(_lies_within(entry, family) for family in families):
+            return Agreement("unjudged")
+        return Agreement("contradicts", families)
+    order = range(entry.parameters)
+    if any(_means(entry, meaning, order, [1.0] * entry.parameters) for meaning in meanings):
+        return Agreement("agrees", meanings)
+    # Whoever spells out the angles may choose their units and order, but not another gate.
+    if entry.angles and any(_means(entry, meaning, *way) for meaning in meanings for way in _ways(entry, meaning)):
+        return Agreement("restated", meanings)
+    return Agreement("contradicts", meanings)
+
+
+def _ways(entry: Entry, meaning: Meaning) -> Iterator[tuple[Sequence[int], Sequence[float]]]:
+    if entry.parameters == meaning.parameters and not meaning.takes_k:
+        yield from product(permutations(range(entry.parameters)), product(_UNITS, repeat=entry.parameters))
+
+
+def _samples(entry: Entry) -> list[tuple[float, ...]]:
+    """With a fraction added, since a gate that takes turns does nothing for whole numbers."""
+    if not entry.parameters:
+        return [()]
+    shift = 0.0 if entry.type and entry.type.takes_whole_numbers else 0.137
+    return [tuple(value + shift for value in sample[: entry.parameters]) for sample in SAMPLE_PARAMETERS]
+
+
+def _means(entry: Entry, meaning: Meaning, order: Sequence[int], units: Sequence[float]) -> bool:
+    parked = entry.width - meaning.width
+    if (entry.kind, entry.parameters) != (meaning.kind, meaning.parameters):
+        return False
+    if parked < 0 or (parked and not meaning.parks):
+        return False
+    for values in _samples(entry):
+        named = meaning.operator(tuple(values[index] * units[index] for index in order))
+        named = Operator(controls=named.controls, matrix=tensor(named.matrix, identity(parked)))
+        if not same_action(entry.kind, entry.operator(values), named):
+            return False
+    return True
+
+
+def _lies_within(entry: Entry, family: Meaning) -> bool:
+    if entry.kind != "unitary" or entry.width != family.width:
+        return False
+    matrices = (entry.operator(values).full_matrix for values in _samples(entry))
+    return all(solve(family.type, matrix, ignore_phase=True) is not None for matrix in matrices)

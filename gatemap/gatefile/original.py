@@ -1,0 +1,58 @@
+"""What dqcsim-openql-mapper 0.0.3, which first read gate files, would make of one."""
+
+from collections.abc import Iterator
+
+from gatemap.diagnostics import Diagnostic, quote
+from gatemap.gatefile.entry import Entry
+from gatemap.gatefile.gatefile import GateFile
+from gatemap.gates.operator import Operator
+from gatemap.jsontext import Document, JsonObject
+
+ORIGINAL = "dqcsim-openql-mapper"
+
+
+def is_extension(entry: Entry) -> bool:
+    """Whether the entry needs more than the original's types and keys."""
+    return bool(entry.angles or (entry.type and entry.type.extension))
+
+
+def incompatibilities(document: Document, gates: GateFile) -> Iterator[Diagnostic]:
+    """A warning for all that the original refuses, which stops it, or reads as another gate."""
+    source, root = document.source, document.root
+    for what, offset in document.extensions.items():
+        yield source.diagnostic("warning", offset, "original-refuses", f"{ORIGINAL} refuses {what}", "remove them")
+    if "$schema" in root:
+        offset, length = root.key_spans["$schema"]
+        message = f'{ORIGINAL} takes "$schema" for a gate, and refuses it'
+        yield source.diagnostic("warning", offset, "original-refuses", message, "remove it", length)
+    for entry in gates.values():
+        written = root[entry.name] if isinstance(root[entry.name], JsonObject) else {}
+        name = quote(entry.name)
+        row = entry.type.plain if entry.type else None
+        if row and row.extension:
+            message = f"{ORIGINAL} refuses {name}, since it has no type {row.file_type}"
+            yield gates.diagnostic("warning", entry, "original-refuses", message, _remedy(entry))
+        elif misreading := _misreading(entry, written):
+            yield gates.diagnostic(
+                "warning", entry, "original-misreads", f"{ORIGINAL} misreads {name}: {misreading[0]}", misreading[1]
+            )
+
+
+def _misreading(entry: Entry, written: dict[str, object]) -> tuple[str, str] | None:
+    if entry.angles:
+        return 'it ignores "angles", and takes the type as it is', _remedy(entry)
+    if entry.type and entry.type.name == "p":
+        hint = 'write "RZ"' if not entry.controls else "use the gate with gatemap only"
+        return "it passes no angle to or from a PHASE", hint
+    if "submatrix" in written and "matrix" not in written and entry.type is None:
+        return 'it ignores "submatrix", and takes the identity', 'call the key "matrix"'
+    if entry.name != entry.name.strip().lower():
+        return "OpenQL hands the name back in lower case, and then it is not found", "write it in lower case"
+    return None
+
+
+def _remedy(entry: Entry) -> str:
+    if entry.parameters:
+        return "it has no way to write this gate: use it with gatemap only"
+    same = Entry.of(entry.name, entry.kind, Operator(controls=entry.controls, matrix=entry.operator().matrix))
+    return f"write {same}"

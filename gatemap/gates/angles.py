@@ -1,0 +1,98 @@
+"""Angles that are linear in named parameters."""
+
+import math
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+
+@dataclass(frozen=True)
+class Linear:
+    """A constant, plus a factor for each of some names. It takes part in arithmetic as a number would."""
+
+    constant: float = 0.0
+    factors: tuple[tuple[str, float], ...] = ()
+
+    @staticmethod
+    def named(name: str) -> "Linear":
+        return Linear(0.0, ((name, 1.0),))
+
+    @staticmethod
+    def of(value: "Linear | float") -> "Linear":
+        return value if isinstance(value, Linear) else Linear(float(value))
+
+    def __add__(self, other: "Linear | float") -> "Linear":
+        other, sums = Linear.of(other), dict(self.factors)
+        for name, factor in other.factors:
+            sums[name] = sums.get(name, 0.0) + factor
+        return Linear(self.constant + other.constant, tuple(item for item in sums.items() if item[1]))
+
+    def __mul__(self, scale: float) -> "Linear":
+        scaled = ((name, factor * scale) for name, factor in self.factors)
+        return Linear(self.constant * scale, tuple(item for item in scaled if item[1]))
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __truediv__(self, scale: float) -> "Linear":
+        return Linear(self.constant / scale, tuple((name, factor / scale) for name, factor in self.factors))
+
+    def __neg__(self) -> "Linear":
+        return self * -1.0
+
+    def __sub__(self, other: "Linear | float") -> "Linear":
+        return self + -other
+
+    def __rsub__(self, other: float) -> "Linear":
+        return -self + other
+
+    def __str__(self) -> str:
+        """As gate files and OpenQASM both read it."""
+        terms = [(f < 0, name if abs(f) == 1 else f"{_spelt(abs(f))}*{name}") for name, f in self.factors]
+        if self.constant or not terms:
+            terms.append((self.constant < 0, _spelt(abs(self.constant))))
+        terms.sort(key=lambda term: term[0])
+        text = "".join(f" {'-' if is_negative else '+'} {term}" for is_negative, term in terms)
+        return "-" + text[3:] if terms[0][0] else text[3:]
+
+
+def _spelt(number: float) -> str:
+    if number % 1 == 0 and number < 1e15:
+        return str(int(number))
+    above, below = Fraction(number / math.pi).limit_denominator(360).as_integer_ratio()
+    if above <= 720 and above * math.pi / below == number:
+        return ("pi" if above == 1 else f"{above}*pi") + (f"/{below}" if below > 1 else "")
+    text = repr(number)
+    return text if "." in text else text.replace("e", ".0e")
+
+
+@dataclass(frozen=True)
+class Angles:
+    """The angles of a type, in terms of a gate's own parameters."""
+
+    parameters: tuple[str, ...]
+    forms: tuple[Linear, ...]
+    # Each angle as a gate file has it, if it is from one.
+    as_written: tuple[str | float, ...] = field(default=(), compare=False)
+
+    @property
+    def texts(self) -> tuple[str | float, ...]:
+        return self.as_written or tuple(map(str, self.forms))
+
+    @property
+    def are_plain(self) -> bool:
+        """Whether the parameters are the angles themselves, in order."""
+        return self.forms == tuple(map(Linear.named, self.parameters))
+
+    @property
+    def slopes(self) -> list[list[float]]:
+        """For each angle, the factor of each parameter."""
+        return [[dict(form.factors).get(name, 0.0) for name in self.parameters] for form in self.forms]
+
+    def at(self, *parameters: float) -> tuple[float, ...]:
+        values = dict(zip(self.parameters, parameters, strict=True))
+        angles = []
+        for form in self.forms:
+            angle = form.constant
+            for name, factor in form.factors:
+                angle += factor * values[name]
+            angles.append(angle)
+        return tuple(angles)

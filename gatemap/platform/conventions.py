@@ -1,0 +1,55 @@
+"""Choosing among the conventions of a name that labs use in several ways."""
+
+from typing import NamedTuple
+
+from gatemap.gatefile.entry import Entry
+from gatemap.gates.naming import Meaning, meanings_of
+from gatemap.platform.judge import Judge
+from gatemap.platform.model import Platform
+
+
+class Choice(NamedTuple):
+    taken: Meaning
+    other: Meaning
+
+
+def stated_parameters(platform: Platform, name: str) -> set[int]:
+    variants = list(platform.variants(name))
+    return {variant.prototype.parameters for variant in variants if variant.prototype} if variants else {0}
+
+
+def possible_meanings(platform: Platform, name: str) -> list[Meaning]:
+    """What the name may mean with the platform's prototype, the likeliest first."""
+    meanings = list(meanings_of(name, max(stated_parameters(platform, name), default=None)))
+    if len({meaning.kind for meaning in meanings}) > 1:
+        prototypes = [variant.prototype for variant in platform.variants(name) if variant.prototype]
+        if any(prototype.bits or "M" in prototype.modes for prototype in prototypes):
+            return [meaning for meaning in meanings if meaning.kind == "measure"]
+    return sorted(meanings, key=lambda meaning: meaning.companion not in platform.names)
+
+
+def choose_conventions(platform: Platform) -> dict[str, Choice]:
+    """A gate for each name with several conventions: the likeliest, unless the others make more rules right."""
+    possible = {name: possible_meanings(platform, name) for name in platform.names}
+    options = {name: meanings for name, meanings in possible.items() if _is_open(platform, name, meanings)}
+    if not options:
+        return {}
+    # A platform uses one unit throughout, and a rule may join several of these gates.
+    ways = [{name: Choice(m[i], m[1 - i]) for name, m in options.items()} for i in (0, 1)]
+    return min(ways, key=lambda way: _wrong_rules(platform, way))
+
+
+def _is_open(platform: Platform, name: str, meanings: list[Meaning]) -> bool:
+    """Whether there are units or signs to choose from. A rule settles a fixed gate."""
+    if len(meanings) < 2 or any(meaning.kind != "unitary" for meaning in meanings):
+        return False
+    return bool(meanings[0].parameters) or name not in platform.rules_by_name
+
+
+def entries_of(choices: dict[str, Choice]) -> dict[str, Entry]:
+    return {name: entry for name, choice in choices.items() if (entry := Entry.from_meaning(name, choice.taken))}
+
+
+def _wrong_rules(platform: Platform, choices: dict[str, Choice]) -> int:
+    judge = Judge(platform, entries_of(choices))
+    return sum(judge.verdict(rule).status == "wrong" for rule in platform.rules)

@@ -2,16 +2,22 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
+from itertools import chain, product
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from gatemap.gates.bloch import Real, generate, rotation_keys, rotation_of
 from gatemap.gates.matrices import ROUNDING, Matrix, euler_angles, wrap
 from gatemap.gates.operator import Operator
-from gatemap.gates.recognition import fit
+from gatemap.gates.solving import parameters_for, span_of
 from gatemap.gates.table import TYPES
 from gatemap.limits import CACHE_SIZE
+from gatemap.synthesis.pulses import Pulses, member, tidy
+
+if TYPE_CHECKING:
+    from gatemap.synthesis.fitting import Fitter
 
 _AXES = {"rx": 0, "ry": 1, "rz": 2, "p": 2}
 # Products of fixed gates to list: a few where a rotation can do the rest, else enough to meet in the middle.
@@ -59,9 +65,14 @@ def _plain_turn(matrix: Matrix) -> tuple[int, float] | None:
     return (moving[0], angle) if abs(math.remainder(angle, math.pi / 36)) > 1e-5 else None
 
 
-def _tidy(angle: float, rounding: float) -> float:
-    eighths = round(angle / (math.pi / 8))
-    return wrap(eighths * math.pi / 8 if abs(angle - eighths * math.pi / 8) < rounding else angle)
+def _with_angles(family: Operator, angles: tuple[float, ...]) -> Operator:
+    assert family.type
+    parameters = parameters_for(family.type, dict(enumerate(angles))) if family.type.angles else angles
+    return Operator(family.type, parameters, 0, family.label)
+
+
+def _turn_about(axis: int, angle: float) -> Matrix:
+    return TYPES[f"r{'xyz'[axis]}"].matrix(angle)
 
 
 class OneQubitSet:
@@ -73,16 +84,25 @@ class OneQubitSet:
         self._turns: dict[int, Operator] = {}
         self._general: Operator | None = None
         self._halvings: Operator | None = None
+        # Those with several angles, of which they reach only some.
+        self._partial: list[Operator] = []
         for gate in gates:
             if gate.type is None or not gate.type.parameters:
                 self._fixed.append(gate)
-            elif gate.type.name in _AXES:
-                self._turns.setdefault(_AXES[gate.type.name], gate)
-            elif gate.type.name == "u3":
+            elif gate.type.plain.name in _AXES:
+                self._turns.setdefault(_AXES[gate.type.plain.name], gate)
+            elif gate.type.takes_whole_numbers:
+                self._halvings = gate
+                self._fixed += filter(None, (member(gate, TYPES["phase_k"].matrix(k)) for k in range(5)))
+            elif span_of(gate.type).rank == 3:
                 self._general = gate
             else:
-                self._halvings = gate
-                self._fixed += [Operator(gate.type, (float(k),), 0, gate.label) for k in range(5)]
+                self._partial.append(gate)
+        self.pulses = Pulses(self._partial, rounding)
+        for gate, axis in product(self._partial, range(3)):
+            is_spare = axis == 2 or not self.pulses.is_universal
+            if is_spare and all(member(gate, _turn_about(axis, angle)) for angle in (0.7, -2.3, 2.9)):
+                self._turns.setdefault(axis, gate)
         self._rotations = [rotation_of(gate.matrix) for gate in self._fixed]
         self._rotation = lru_cache(CACHE_SIZE)(self._new_rotation)
 
@@ -114,7 +134,24 @@ class OneQubitSet:
     @property
     def is_universal(self) -> bool:
         """Whether it makes every one-qubit gate exactly."""
-        return bool(self._general or len(self._turns) > 1 or self._quarter_turns)
+        return self._has_formula or bool(self._fitter and self._fitter.is_universal)
+
+    @property
+    def saves_by_z_turns(self) -> bool:
+        """Whether a gate takes fewer of these if it may leave a last turn about Z undone."""
+        return self.pulses.is_universal and not self._general
+
+    @property
+    def _has_formula(self) -> bool:
+        return bool(self._general or len(self._turns) > 1 or self._quarter_turns or self.pulses.is_universal)
+
+    @cached_property
+    def _fitter(self) -> "Fitter | None":
+        if self._has_formula or not self._partial:
+            return None
+        from gatemap.synthesis.fitting import Fitter
+
+        return Fitter(list(dict.fromkeys([*self._partial, *self._turns.values()])), self._fixed)
 
     def make(self, matrix: Matrix) -> list[Operator] | None:
         """Gates, in time order, that equal the matrix up to a global phase, or None."""
@@ -126,16 +163,26 @@ class OneQubitSet:
         best = self._look_up(self._short_words, rotation)
         if best is not None and len(best) < 2:
             return best
-        if self._halvings and (k := fit(TYPES["phase_k"], matrix, True, self._rounding)):
-            return [Operator(self._halvings.type, k, 0, self._halvings.label)]
-        for gates in self._with_rotations(rotation.tolist()):
+        if self._halvings and (halving := member(self._halvings, matrix, self._rounding)):
+            return [halving]
+        for gates in chain(self._with_partial_families(matrix), self._with_rotations(rotation.tolist())):
             if best is None or len(gates) < len(best):
                 best = gates
             if len(best) < 2:
                 return best
         if self._general:
-            return [Operator(self._general.type, euler_angles(matrix)[:3], 0, self._general.label)]
+            return [_with_angles(self._general, euler_angles(matrix)[:3])]
+        if best is None and self._fitter:
+            best = self._fitter.make(matrix)
         return best if best is not None else self._search(rotation)
+
+    def _with_partial_families(self, matrix: Matrix) -> Iterator[list[Operator]]:
+        if self.pulses:
+            z_turn = partial(self._turn, 2) if 2 in self._turns else None
+            if (gates := self.pulses.make(matrix, z_turn)) is not None:
+                yield gates
+        if not self.pulses.is_universal:
+            yield from ([gate] for family in self._partial if (gate := member(family, matrix, self._rounding)))
 
     def nearest(self, matrix: Matrix, most: float) -> list[Operator] | None:
         """The short product of fixed gates that is closest to the matrix, if it is within `most` in operator norm."""
@@ -162,7 +209,7 @@ class OneQubitSet:
         return None
 
     def _turn(self, axis: int, angle: float) -> list[Operator]:
-        angle = _tidy(angle, self._rounding)
+        angle = tidy(angle, self._rounding)
         return [self._rotation(axis, angle)] if angle else []
 
     def _new_rotation(self, axis: int, angle: float) -> Operator:
@@ -170,7 +217,11 @@ class OneQubitSet:
         is_round = angle / (math.pi / 8) % 1 == 0
         word = self._look_up(self._short_words, np.array(_about(axis, angle))) if is_round else None
         family = self._turns[axis]
-        return word[0] if word and len(word) == 1 else Operator(family.type, (angle,), 0, family.label)
+        if word and len(word) == 1:
+            return word[0]
+        turn = member(family, _turn_about(axis, angle)) if family in self._partial else _with_angles(family, (angle,))
+        assert turn
+        return turn
 
     def _with_rotations(self, wanted: Rows) -> Iterator[list[Operator]]:
         """Each way to put two rotations about one axis around gates that tilt that axis just enough."""

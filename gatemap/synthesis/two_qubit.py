@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from gatemap.gates.bloch import is_clifford
+from gatemap.gates.bloch import Real, is_clifford
 from gatemap.gates.matrices import ROUNDING, Matrix, dagger, eigenbasis, equivalent, matrix_of, multiply_out, tensor
 from gatemap.gates.operator import CX, Operator, Step, standard
 
@@ -22,14 +22,20 @@ def matrix_of_steps(steps: list[Step], width: int = 2) -> Matrix:
     return multiply_out(((operator.matrix, qubits) for operator, qubits in steps), width)
 
 
-def _special_magic(matrix: Matrix) -> Matrix:
+def special_magic(matrix: Matrix) -> Matrix:
+    """The gate in the magic basis, with determinant 1."""
     special: Matrix = _UNMAGIC @ matrix @ _MAGIC / complex(np.linalg.det(matrix)) ** 0.25
     return special
 
 
+def from_magic(rotation: Real) -> Matrix:
+    matrix: Matrix = _MAGIC @ rotation @ _UNMAGIC
+    return matrix
+
+
 def coordinates(matrix: Matrix) -> Coordinates:
     """a, b and c in [-π/4, π/4] such that one-qubit gates turn the matrix into exp(i(aXX + bYY + cZZ))."""
-    magic = _special_magic(matrix)
+    magic = special_magic(matrix)
     p, q, r, _ = (np.angle(np.linalg.eigvals(magic.T @ magic)) / 4).tolist()
     a, b, c = sorted((math.remainder(x, 2 * _QUARTER) for x in (p + r, q + r, p + q)), key=abs, reverse=True)
     return a, b, c
@@ -71,7 +77,7 @@ def dress(core: list[Step], matrix: Matrix, rounding: float = ROUNDING) -> list[
     core_matrix = matrix_of_steps(core)
     if after := split_local(matrix @ dagger(core_matrix), rounding):
         return core + after
-    wanted, given = _special_magic(matrix), _special_magic(core_matrix)
+    wanted, given = special_magic(matrix), special_magic(core_matrix)
     wanted_phases, wanted_axes = eigenbasis(wanted.T @ wanted)
     given_phases, given_axes = eigenbasis(given.T @ given)
     for sign in (1, -1):

@@ -1,13 +1,12 @@
 """Making a CNOT, or a whole block, from a platform's own two-qubit gates."""
 
-import math
 from collections.abc import Iterator, Sequence
-from itertools import product
+from itertools import islice, product
 
 from gatemap.gatefile.entry import Entry
-from gatemap.gates.matrices import ROUNDING, Matrix, dagger
+from gatemap.gates.matrices import Matrix, dagger
 from gatemap.gates.operator import CX, Operator, Step, standard
-from gatemap.gates.recognition import fit
+from gatemap.synthesis.tuning import CNOT_POINT, has_several_strengths, tuned
 from gatemap.synthesis.two_qubit import (
     Coordinates,
     clifford_steps,
@@ -25,12 +24,9 @@ _FRAMES = ("id", "h", "ry90", "rym90", "s", "rx90")
 _BETWEEN: list[list[Step]] = [[(standard(name), (qubit,))] for name in "izxyh" for qubit in (0, 1)]
 
 
-def _instance(entry: Entry, angle: float) -> Operator | None:
-    """The entry's gate; for a controlled rotation or phase, the one by this angle."""
-    if entry.type is None or not entry.parameters:
-        return entry.operator()
-    values = (angle,) if entry.type.additive else fit(entry.type, standard("p", angle).matrix, False, ROUNDING)
-    return None if values is None else entry.operator(values)
+def _instances(entry: Entry, point: Coordinates) -> Iterator[Operator]:
+    """The entry's gate; for one with parameters, those that entangle most like a gate at this point."""
+    return tuned(entry.operator(), point) if entry.parameters else iter([entry.operator()])
 
 
 def _inverse(steps: Sequence[Step]) -> list[Step]:
@@ -53,24 +49,29 @@ def _as_cnot(core: list[Step]) -> Iterator[list[Step]]:
         yield dressed
 
 
-def cnot_recipes(entanglers: Sequence[Entangler]) -> Iterator[list[list[Step]]]:
-    """Ways to make a CNOT: those with one two-qubit gate, then those with two, four and eight."""
-    gates = [(gate, places) for entry, places in entanglers if (gate := _instance(entry, math.pi))]
+def cnot_recipes(entanglers: Sequence[Entangler], most: int) -> Iterator[list[list[Step]]]:
+    """Ways to make a CNOT: those with one two-qubit gate, then those with two, four and eight, up to `most`."""
+    gates = [(gate, places) for entry, places in entanglers for gate in islice(_instances(entry, CNOT_POINT), 1)]
     yield [recipe for gate in gates for recipe in _as_cnot([gate])]
-    yield [recipe for gate in gates for between in _BETWEEN for recipe in _as_cnot([gate, *between, gate])]
+    if most >= 2:
+        yield [recipe for gate in gates for between in _BETWEEN for recipe in _as_cnot([gate, *between, gate])]
     for count in (4, 8):
-        yield [recipe for gate in gates for recipe in _as_cnot([gate] * count)]
+        if most >= count:
+            yield [recipe for gate in gates for recipe in _as_cnot([gate] * count)]
 
 
 def direct_recipes(
-    entanglers: Sequence[Entangler], matrix: Matrix, point: Coordinates, rounding: float
+    entanglers: Sequence[Entangler], matrix: Matrix, point: Coordinates, rounding: float, most: int = 2
 ) -> Iterator[list[Step]]:
-    """Ways to make a block from one native gate, or from one applied twice."""
-    for repeats in (1, 2):
+    """Ways to make a block from one native gate, or from a fixed one applied up to `most` times."""
+    for repeats in range(1, most + 1):
         for entry, places in entanglers:
-            if entry.parameters and (repeats > 1 or abs(point[1]) > rounding):
+            is_in_reach = abs(point[1]) <= rounding or has_several_strengths(entry.operator())
+            if entry.parameters and (repeats > 1 or not is_in_reach):
                 continue
-            for angle in (4 * abs(point[0]), -4 * abs(point[0]))[: 1 + bool(entry.parameters)]:
-                gate = _instance(entry, angle)
-                if gate and (steps := dress([(gate, places)] * repeats, matrix, rounding)):
-                    yield steps
+            cores = [[(gate, places)] * repeats for gate in _instances(entry, point)]
+            # With the right sign, it may need no gates before it.
+            for core in cores if len(cores) > 1 else ():
+                if after := split_local(matrix @ dagger(matrix_of_steps(core)), rounding):
+                    yield core + after
+            yield from filter(None, (dress(core, matrix, rounding) for core in cores))

@@ -1,12 +1,19 @@
 """The two-qubit gates that an ordered pair of qubits has."""
 
+import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING
 
-from gatemap.gates.operator import SWAP, Operator, Step
+from gatemap.gates.operator import CX, SWAP, Operator, Step
+from gatemap.limits import CACHE_SIZE
 from gatemap.mapper.device.entanglers import Entangler, cnot_recipes
 from gatemap.mapper.device.qubit_gates import QubitGates
-from gatemap.synthesis.two_qubit import cnot_count, coordinates
+from gatemap.synthesis.tuning import CNOT_POINT
+from gatemap.synthesis.two_qubit import Coordinates, cnot_count, coordinates
+
+if TYPE_CHECKING:
+    from gatemap.synthesis.repertoire import Repertoire
 
 
 class PairGates:
@@ -15,6 +22,35 @@ class PairGates:
     def __init__(self, entanglers: Sequence[Entangler], ends: tuple[QubitGates, QubitGates]) -> None:
         self.entanglers = entanglers
         self.ends = ends
+        self._counts = lru_cache(CACHE_SIZE)(self._count)
+
+    def count(self, point: Coordinates, then_swap: bool = False) -> int:
+        """How many of the pair's own two-qubit gates a block at these coordinates takes, or that block and a swap.
+
+        With a discrete set of one-qubit gates, this goes by CNOTs; a block that is one of the gates may take fewer.
+        """
+        return self._counts(point, then_swap)
+
+    def _count(self, point: Coordinates, then_swap: bool) -> int:
+        by_cnots = cnot_count(point, then_swap, self.ends[0].rounding) * self.gates_per_cnot
+        if by_cnots < 2 or self.repertoire is None:
+            return by_cnots
+        a, b, c = (x + math.pi / 4 for x in point) if then_swap else point
+        return min(by_cnots, self.repertoire.count((a, b, c)) or by_cnots)
+
+    @cached_property
+    def gates_per_cnot(self) -> int:
+        return two_qubit_gates(self.cnot or ()) or 1
+
+    @cached_property
+    def repertoire(self) -> "Repertoire | None":
+        """For a pair that has every one-qubit gate, and a two-qubit gate that is more than a CNOT in disguise."""
+        if not self.shortcuts or not all(end.gates.is_universal for end in self.ends):
+            return None
+        from gatemap.synthesis.repertoire import Repertoire
+
+        gates = [(entry.operator(), places) for entry, places in self.entanglers]
+        return Repertoire(gates, self.ends[0].rounding)
 
     def length(self, steps: Sequence[Step]) -> int | None:
         """How many one-qubit gates the steps take here, or None if one cannot be made."""
@@ -29,11 +65,14 @@ class PairGates:
     @cached_property
     def cnot(self) -> list[Step] | None:
         """A CNOT from the first qubit to the second."""
-        for recipes in cnot_recipes(self.entanglers):
+        repertoire = self.repertoire
+        fewest = repertoire.count(CNOT_POINT) if repertoire else None
+        # The recipes with Clifford gates go first: they take fewer one-qubit gates.
+        for recipes in cnot_recipes(self.entanglers, most=fewest or 8):
             lengths = [(length, i) for i, recipe in enumerate(recipes) if (length := self.length(recipe)) is not None]
             if lengths:
                 return recipes[min(lengths)[1]]
-        return None
+        return repertoire.make(CX.full_matrix) if repertoire else None
 
     @cached_property
     def swap(self) -> list[Step] | None:
@@ -47,6 +86,10 @@ class PairGates:
             for entangler in self.entanglers
             if entangler[0].parameters or _outdoes_cnot(entangler[0].operator())
         ]
+
+
+def two_qubit_gates(steps: Sequence[Step]) -> int:
+    return sum(len(places) == 2 for _, places in steps)
 
 
 def _outdoes_cnot(operator: Operator) -> bool:

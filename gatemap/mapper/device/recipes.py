@@ -4,10 +4,10 @@ from functools import lru_cache, partial
 
 from gatemap.gates.operator import CX, Operator, Step
 from gatemap.mapper.device.entanglers import direct_recipes
-from gatemap.mapper.device.pair_gates import PairGates
+from gatemap.mapper.device.pair_gates import PairGates, two_qubit_gates
 from gatemap.mapper.device.qubit_gates import QubitGates
 from gatemap.mapper.device.target import Target
-from gatemap.mapper.rewriting.blocks import Block, Blocks, cnot_steps
+from gatemap.mapper.rewriting.blocks import Blocks, cnot_steps
 from gatemap.synthesis.two_qubit import two_qubit_steps
 
 
@@ -29,17 +29,27 @@ class Recipes:
             return is_continuous or forth.length(steps) is not None
 
         own, fewest = cnot_steps(operator), blocks.costs(operator)[0]
+        if forth.repertoire and (steps := self._without_cnots(operator, forth, fewest)):
+            return steps
         as_it_is = _with_native_cnots(own, forth, back)
         options = [as_it_is]
-        if _two_qubit_gates(own) > fewest or not can_make(own):
+        if two_qubit_gates(own) > fewest or not can_make(own):
             options.insert(0, _with_native_cnots(two_qubit_steps(operator.full_matrix, blocks.rounding), forth, back))
-        if fewest > 1 and forth.shortcuts:
-            block = operator if isinstance(operator, Block) else blocks.fuse(((operator, (0, 1)),), 2)
-            direct = direct_recipes(forth.shortcuts, block.matrix, block.point, blocks.rounding)
+        if fewest > 1 and forth.shortcuts and not is_continuous:
+            direct = direct_recipes(forth.shortcuts, operator.full_matrix, blocks.point(operator), blocks.rounding)
             options.append(next(filter(can_make, direct), None))
         usable = [steps for steps in options if steps is not None and can_make(steps)]
         # If nothing is usable yet, the one-qubit gates may still cancel against their neighbours.
-        return min(usable, key=_two_qubit_gates, default=as_it_is)
+        return min(usable, key=two_qubit_gates, default=as_it_is)
+
+    def _without_cnots(self, operator: Operator, pair: PairGates, cnots: int) -> list[Step] | None:
+        """The block straight from the pair's own gates, if that takes fewer of them than going by CNOTs."""
+        point, matrix = self._blocks.point(operator), operator.full_matrix
+        count = pair.count(point)
+        if count >= cnots * pair.gates_per_cnot or pair.repertoire is None:
+            return None
+        direct = direct_recipes(pair.shortcuts, matrix, point, self._blocks.rounding, most=int(count == 1))
+        return next(direct, None) or pair.repertoire.make(matrix)
 
 
 def _for_qubit(operator: Operator, gates: QubitGates, rounded: bool) -> list[Step] | None:
@@ -61,7 +71,3 @@ def _with_native_cnots(steps: list[Step], forth: PairGates, back: PairGates) -> 
             return None
         result += [(operator, tuple(places[i] for i in inner)) for operator, inner in recipe]
     return result
-
-
-def _two_qubit_gates(steps: list[Step]) -> int:
-    return sum(len(places) == 2 for _, places in steps)

@@ -46,6 +46,10 @@ def _on_two_qubits(step: Step) -> Matrix:
     return matrix[_REVERSED] if places[0] else matrix
 
 
+def _point_of(operator: Operator) -> Coordinates:
+    return coordinates(operator.full_matrix)
+
+
 class Block(Operator):
     def __init__(self, matrix: Matrix, parts: tuple[Step, ...]) -> None:
         super().__init__(matrix=matrix)
@@ -65,6 +69,7 @@ class Blocks:
         cached = lru_cache(cache_size)
         self.fuse, self.axes, self.costs = cached(self._fuse), cached(commuting_axes), cached(self._costs)
         self._embed, self._factors = cached(_on_two_qubits), cached(self._find_factors)
+        self._points = cached(_point_of)
 
     def _fuse(self, parts: tuple[Step, ...], width: int) -> Block:
         total, *rest = [part.matrix for part, _ in parts] if width == 1 else map(self._embed, parts)
@@ -76,8 +81,17 @@ class Blocks:
         """The fewest CNOTs for a two-qubit operator, alone and with a swap after it."""
         if operator in _KNOWN_COSTS:
             return _KNOWN_COSTS[operator]
-        point = operator.point if isinstance(operator, Block) else coordinates(operator.full_matrix)
+        point = self.point(operator)
         return cnot_count(point, False, self.rounding), cnot_count(point, True, self.rounding)
+
+    def point(self, operator: Operator) -> Coordinates:
+        return operator.point if isinstance(operator, Block) else self._points(operator)
+
+    def saves_cnots_by_swap(self, operator: Operator) -> bool:
+        if not isinstance(operator, Block):
+            return False
+        alone, with_swap = self.costs(operator)
+        return with_swap < alone
 
     def _find_factors(self, operator: Operator) -> list[Step] | None:
         entangles = self.costs(operator)[0] > 0

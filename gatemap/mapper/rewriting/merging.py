@@ -1,7 +1,9 @@
 """Cancelling and merging gates: first neighbours, then through gates that commute."""
 
+from collections.abc import Callable, Iterable
+
 from gatemap.circuit import Gate, Instruction
-from gatemap.gates.operator import SWAP
+from gatemap.gates.operator import SWAP, Operator
 from gatemap.mapper.evidence import Merge, Merging
 from gatemap.mapper.rewriting.blocks import Block, Blocks
 from gatemap.mapper.rewriting.draft import Draft, in_place_of
@@ -12,14 +14,17 @@ _REACH = 48
 _LARGEST_BLOCK = 200
 
 
-def merge_thoroughly(draft: Draft, blocks: Blocks, relabel: bool) -> None:
-    """With `relabel`, a block that is cheaper with a swap gets one, and the swap becomes a change of names."""
+def merge_thoroughly(
+    draft: Draft, blocks: Blocks, relabel: bool, gains_by_swap: Callable[[Operator], bool] | None = None
+) -> None:
+    """With `relabel`, a block that is cheaper with a swap gets one, and the swap becomes a change of names.
+
+    `gains_by_swap` says which two-qubit gates are, if CNOTs are not the measure.
+    """
+    is_mirrored = gains_by_swap or blocks.saves_cnots_by_swap
 
     def mirrored(instruction: Instruction) -> list[Instruction] | None:
-        if type(instruction) is not Gate or not isinstance(instruction.operator, Block) or len(instruction.qubits) != 2:
-            return None
-        alone, with_swap = blocks.costs(instruction.operator)
-        if with_swap >= alone:
+        if type(instruction) is not Gate or _mergeable_width(instruction) != 2 or not is_mirrored(instruction.operator):
             return None
         mirror = blocks.fuse(((instruction.operator, (0, 1)), (SWAP, (0, 1))), 2)
         return in_place_of(instruction, [*blocks.simplest(mirror), (SWAP, (0, 1))])
@@ -102,6 +107,14 @@ def merge_neighbours(draft: Draft, blocks: Blocks, pairs: bool = True) -> None:
         first = draft.instructions[chain[0]]
         if len(chain) > 1 or (type(first) is Gate and len(first.qubits) == 1 and blocks.is_identity(first.operator)):
             merger.merge(chain, chain[0])
+    merger.finish()
+
+
+def merge_pairs(draft: Draft, blocks: Blocks, pairs: Iterable[tuple[int, int]]) -> None:
+    """Merge the second gate of each pair into the first. It must commute with all that is between them."""
+    merger = _Merger(draft, blocks)
+    for first, second in pairs:
+        merger.merge([first, second], first)
     merger.finish()
 
 

@@ -1,0 +1,115 @@
+"""Finding the one-qubit gates between given two-qubit gates that make their product a wanted gate."""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from gatemap.gates.bloch import Real
+from gatemap.gates.matrices import Matrix, dagger, eigenbasis
+from gatemap.gates.operator import Step
+from gatemap.synthesis.reach import NO_GATES, followed_by, ordered, waypoint
+from gatemap.synthesis.two_qubit import from_magic, matrix_of_steps, special_magic, split_local
+
+_ONE = np.eye(4)
+# In the magic basis, one-qubit gates are the rotations of four dimensions. These generate them.
+_PLANES = np.array([np.outer(a, b) - np.outer(b, a) for a, b in combinations(_ONE, 2)])
+_ROWS, _COLUMNS = (np.array(side) for side in zip(*((i, i) for i in range(4)), *combinations(range(4), 2), strict=True))
+# In radians: what floating-point arithmetic leaves of a miss.
+_CONVERGED = 4e-15
+_MOST_ROUNDS = 120
+
+
+class Move:
+    """A two-qubit gate, with what the search needs to know of it."""
+
+    def __init__(self, step: Step) -> None:
+        self.step = step
+        self.magic = special_magic(matrix_of_steps([step]))
+        self.spectrum = _spectrum(self.magic)[0]
+        # What a small rotation in each plane before the gate adds to the entangling part after it.
+        self.levers = (self.magic @ _PLANES @ dagger(self.magic)).imag
+        self.strength = float(abs(self.levers).max())
+
+
+class _Attempt(NamedTuple):
+    miss: float
+    rotation: Real
+    # How far each eigenphase is from its goal, and the eigenvectors.
+    gaps: Real
+    axes: Real
+
+
+def _spectrum(magic: Matrix) -> tuple[Real, Real]:
+    phases, vectors = eigenbasis(magic @ magic.T)
+    order, spectrum = ordered((phases / math.tau).tolist())
+    return spectrum, vectors.real[:, order]
+
+
+def _rotation(angles: Real) -> Real:
+    half = (angles @ _PLANES.reshape(6, 16)).reshape(4, 4) / 2
+    return np.asarray(np.linalg.solve(_ONE - half, _ONE + half), dtype=float)
+
+
+@cache
+def _starts() -> list[Real]:
+    """Rotations with no special relation to any gate, the same on every run."""
+    return [_rotation(1.7 * np.sin(np.arange(6 * i + 1, 6 * i + 7) ** 2.0)) for i in range(12)]
+
+
+def steer(moves: Sequence[Move], goal: Real, slack: float) -> list[Step] | None:
+    """The moves, with one-qubit gates between them that bring the spectrum within `slack` radians of `goal`."""
+    floors = [NO_GATES]
+    for move in moves[:-1]:
+        floors.append(followed_by(floors[-1], move.spectrum))
+    goals = [goal]
+    for index in range(len(moves) - 1, 1, -1):
+        goals.append(waypoint(floors[index], moves[index].spectrum, goals[-1]))
+    steps, product, miss = [moves[0].step], moves[0].magic, 0.0
+    for move, aim in zip(moves[1:], reversed(goals), strict=True):
+        found = _best_turn(move, product, aim, slack)
+        between = [] if found.rotation is _ONE else split_local(from_magic(found.rotation))
+        if between is None:
+            return None
+        steps += [*between, move.step]
+        product, miss = move.magic @ found.rotation @ product, found.miss
+    return steps if miss <= slack else None
+
+
+def _best_turn(move: Move, before: Matrix, goal: Real, slack: float) -> _Attempt:
+    """No one-qubit gates at all if that does it, and otherwise the first descent that arrives."""
+    best = _attempt(move, before, goal, _ONE)
+    for start in _starts():
+        if best.miss <= (10 * _CONVERGED if best.rotation is _ONE else slack):
+            break
+        best = min(best, _descend(move, before, goal, start), key=lambda attempt: attempt.miss)
+    return best
+
+
+def _attempt(move: Move, before: Matrix, goal: Real, rotation: Real) -> _Attempt:
+    spectrum, axes = _spectrum(move.magic @ rotation @ before)
+    gaps = math.pi * (goal - spectrum)
+    return _Attempt(math.hypot(*gaps.tolist()), rotation, gaps, axes)
+
+
+def _descend(move: Move, before: Matrix, goal: Real, start: Real) -> _Attempt:
+    """Damped Newton steps on the eigenphases."""
+    at, damping = _attempt(move, before, goal, start), 0.1
+    spacings = np.sin(math.pi * (goal[_ROWS] - goal[_COLUMNS]))
+    for _ in range(_MOST_ROUNDS):
+        if at.miss <= _CONVERGED or damping > 1e5:
+            break
+        # Eigenphases that are to meet must not be pushed apart by mixing their eigenvectors either.
+        weights = at.miss / np.hypot(at.miss, spacings)
+        slopes = (at.axes.T @ move.levers @ at.axes)[:, _ROWS, _COLUMNS] * weights
+        planes, sizes, effects = np.linalg.svd(slopes, full_matrices=False)
+        angles = planes @ (sizes / (sizes**2 + damping * at.miss * move.strength) * (effects[:, :4] @ at.gaps))
+        moved = _attempt(move, before, goal, _rotation(angles) @ at.rotation)
+        if moved.miss < at.miss:
+            at, damping = moved, max(damping / 4, 1e-6)
+        else:
+            damping *= 10
+    return at

@@ -31,7 +31,7 @@ _KEYWORDS = "version qubits map var cond if else for foreach while repeat until 
 def _fits(prototype: Prototype, action: Action, with_bit: bool) -> bool:
     """Whether the operands have the right types, and the modes say that nothing else than the result is written."""
     operator = operator_of(action)
-    is_whole = operator.type is not None and operator.type.name == "phase_k"
+    is_whole = operator.type is not None and operator.type.takes_whole_numbers
     for mode, kind in zip(*prototype, strict=True):
         if kind == "qubit":
             is_right = mode != "M" or isinstance(action, Measure)

@@ -1,12 +1,14 @@
 """Writing OpenQASM 2 and 3."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from gatemap.circuit import Action, Barrier, Circuit, Conditional, Gate, Measure, action_of, element_names
 from gatemap.diagnostics import Diagnostic
 from gatemap.formats.idling import cycle_time_of, cycles_of, no_schedule_in, note_once, timing_of, with_explicit_idling
 from gatemap.formats.native import SAME_GATE, is_native, layout_remarks, other_basis
 from gatemap.formats.openqasm.conditions import ConditionWriter
+from gatemap.formats.openqasm.formulas import formula, has_formula, spelt
 from gatemap.formats.openqasm.library import QELIB1_ADDITIONS, QELIB1_ORIGINAL, STDGATES, definitions
 from gatemap.formats.openqasm.parser import KEYWORDS_2, KEYWORDS_3
 from gatemap.formats.options import Written
@@ -41,8 +43,9 @@ def lacks_openqasm3(_judge: object, action: Action) -> str | None:
 
 
 def _lacks(action: Action, version: int) -> str | None:
-    """A fixed gate can be defined under its own name. One with parameters needs a gate of the library."""
-    if isinstance(action, Gate) and action.operator.parameters and not _is_standard(action.operator, version):
+    """A gate is defined under its own name. One with parameters needs a formula in the gates of the library."""
+    is_standard = partial(_is_standard, version=version)
+    if isinstance(action, Gate) and action.operator.parameters and not has_formula(action.operator, is_standard):
         return f'OpenQASM {version} has no gate with the parameters of "{action.operator.label}"'
     return other_basis("OpenQASM", action)
 
@@ -79,8 +82,7 @@ class _Writer:
             return self.is_standard(operator)
         if operator.is_opaque:
             return not self.is_3 and not operator.controls
-        keeps_name = is_native(self.circuit, operator) and not operator.parameters
-        return keeps_name or self.is_standard(operator)
+        return is_native(self.circuit, operator) or self.is_standard(operator)
 
     def write(self) -> Written:
         body = join_lines(self.statements())
@@ -182,8 +184,12 @@ class _Writer:
         if operator.is_opaque:
             return f"opaque {name}{angles} {','.join(qubits)};"
         plain = operator.labelled(None)
-        if self.is_standard(plain):
-            body = f"{self.standard_name(plain)}{angles} {','.join(qubits)};"
+        if operator.parameters:
+            lines = formula(operator, formals.split(","), self.is_standard)
+            assert lines
+            body = spelt(lines, self.standard_name, qubits)
+        elif self.is_standard(plain):
+            body = f"{self.head(plain)} {','.join(qubits)};"
         else:
             steps, _ = self.standard.rewrite(plain) or ([], 0.0)
             body = " ".join(f"{self.head(part)} {','.join(qubits[i] for i in places)};" for part, places in steps)

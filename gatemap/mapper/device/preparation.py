@@ -30,6 +30,7 @@ def prepare_target(
     warnings: list[Diagnostic] = []
     if gates is None:
         gates = derive_gates(platform)
+        warnings += [finding for finding in gates.diagnostics if finding.code == "two-conventions"]
         omissions = {
             finding.gate or "": f"in the derived gate file, {finding.message}" for finding in gates.diagnostics
         }

@@ -12,13 +12,16 @@ from gatemap.mapper.routing.prices import Prices, Table
 _MOST_CENTRES = 160
 # Routing makes about this many CNOTs of each one, in layers that hold about this many.
 _GROWTH, _PER_LAYER = 2.0, 2.0
-COMPACT=0.2
-RANK=0.1
+COMPACT = 0.2
+RANK = 0.1
+
 
 class Patches:
     """Connected sets of places with just enough room for the qubits, the cheapest first."""
 
-    def __init__(self, prices: Prices, hops: Table, share: Share, nodes: Sequence[Node], readouts: Sequence[int]) -> None:
+    def __init__(
+        self, prices: Prices, hops: Table, share: Share, nodes: Sequence[Node], readouts: Sequence[int]
+    ) -> None:
         places, self._qubits = share
         count, cnots = len(self._qubits), _GROWTH * sum(node.cnots for node in nodes)
         own_cost = prices.readout * sum(readouts) / count + prices.idle_layer * cnots / _PER_LAYER / 2

@@ -68,7 +68,7 @@ def _name_hint(name: str, platform: Platform) -> str:
 
 def _unfit_keys(calibration: Calibration, platform: Platform) -> Iterator[Diagnostic]:
     calibrated = {key.name for key in calibration.gates}
-    widths = {name: _widths(name, platform) for name in calibrated if name in platform.names}
+    widths = {name: widths_of(name, platform) for name in calibrated if name in platform.names}
     groups: dict[tuple[str, str], list[tuple[GateKey, _Misfit]]] = {}
     for key, error in calibration.gates.items():
         if key.name not in widths:
@@ -84,7 +84,7 @@ def _unfit_keys(calibration: Calibration, platform: Platform) -> Iterator[Diagno
         yield calibration.diagnostic("warning", calibration.spans[key], "calibration-misfit", message, hint, key.name)
 
 
-def _widths(name: str, platform: Platform) -> set[int]:
+def widths_of(name: str, platform: Platform) -> set[int]:
     """The numbers of qubits that the gate can take. Empty if nothing says."""
     widths = {len(rule.operands) for rule in platform.rules_by_name.get(name, ())}
     meaning = meaning_of(name[:60])

@@ -176,7 +176,7 @@ class _Reader:
         if up is None or down is None:
             return None
         if up + down > 1:
-            hint = "give the chances of a wrong reading, not of a right one"
+            hint = "unless the qubit is that bad, give the chances of a wrong reading, not of a right one"
             self.doubt(span, "inverted-readout", "this readout is wrong more often than right", hint)
         return up, down
 

@@ -17,18 +17,27 @@ from gatemap.cli.console import deliver, progress_line, refuse_to_overwrite, tel
 @click.option("-o", "--output", type=inputs.FILE, help="Write a .svg, .png, .pdf, .tex or .txt file.")
 @click.option("--width", type=click.IntRange(20), help="Fold the circuit at about this many characters.")
 @inputs.gates_option
+@inputs.calibration_option
 @inputs.reading_options
 @inputs.force_option
 def command(
-    subject: str, output: str | None, width: int | None, gates: str | None, force: bool, **reading: Any
+    subject: str,
+    output: str | None,
+    width: int | None,
+    gates: str | None,
+    calibration: str | None,
+    force: bool,
+    **reading: Any,
 ) -> None:
-    """Draw a circuit, or the qubits and edges of a platform.
+    """Draw a circuit, or the qubits and edges of a platform. With --calibration, those show their errors.
 
     \b
     Example:
       gatemap draw examples/teleport.qasm
     """
+    from gatemap.calibration.fit import misfits
     from gatemap.circuit import Circuit
+    from gatemap.diagnostics import raise_errors
     from gatemap.draw.pictures import render
     from gatemap.formats import languages
     from gatemap.formats.options import ReadOptions
@@ -37,12 +46,18 @@ def command(
     from gatemap.platform.model import Platform
     from gatemap.source import read_source
 
-    refuse_to_overwrite([output], [subject, gates], force)
+    refuse_to_overwrite([output], [subject, gates, calibration], force)
     picture_format = inputs.picture_format(output)
     source = read_source(subject) if os.path.exists(subject) else platform_source(subject)
     drawn: Circuit | Platform
+    errors = inputs.open_calibration(calibration)
     if languages.is_json(source):
         drawn = platform_from(parse_json(source))
+        findings = [*errors.diagnostics, *misfits(errors, drawn)] if errors else []
+        raise_errors(findings)
+        tell(d for d in findings if d.severity == "warning")
+    elif errors:
+        raise click.UsageError("--calibration is drawn on a platform, not on a circuit")
     else:
         language, gate_file = reading.pop("format"), inputs.open_gates(gates)
         with progress_line() as progress:
@@ -52,5 +67,5 @@ def command(
     if width is None and output is None and sys.stdout.isatty():
         width = shutil.get_terminal_size().columns
     with progress_line("drawing"):
-        picture = render(drawn, picture_format, width=width)
+        picture = render(drawn, picture_format, width=width, calibration=errors)
     deliver(picture, output)

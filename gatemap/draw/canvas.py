@@ -11,7 +11,8 @@ from gatemap.draw.labels import Label
 
 try:
     import matplotlib
-    from matplotlib.collections import LineCollection
+    from matplotlib.collections import LineCollection, PolyCollection
+    from matplotlib.colors import to_hex
     from matplotlib.figure import Figure
     from matplotlib.font_manager import FontProperties
     from matplotlib.patches import Circle, Polygon
@@ -61,6 +62,7 @@ class Canvas:
         self.axes = self.figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
         self.axes.set_axis_off()
         self._lines: dict[tuple[str, float, bool, int], list[Sequence[Point]]] = {}
+        self._bars: dict[str, list[Sequence[Point]]] = {}
 
     def line(
         self, *points: Point, colour: str = INK, weight: float = 0.9, dashed: bool = False, layer: int = 1
@@ -72,6 +74,10 @@ class Canvas:
 
     def box(self, left: float, top: float, right: float, bottom: float, fill: str = SHADE, edge: str = INK) -> None:
         self.polygon((left, top), (right, top), (right, bottom), (left, bottom), fill=fill, edge=edge)
+
+    def bar(self, left: float, top: float, right: float, bottom: float, fill: str) -> None:
+        """A box of which there can be thousands."""
+        self._bars.setdefault(fill, []).append(((left, top), (right, top), (right, bottom), (left, bottom)))
 
     def circle(self, centre: Point, radius: float, fill: str = INK) -> None:
         self.axes.add_artist(Circle(centre, radius, facecolor=fill, edgecolor=INK, linewidth=0.9, zorder=2))
@@ -103,7 +109,14 @@ class Canvas:
             self.axes.add_collection(
                 LineCollection(lines, colors=colour, linewidths=weight, linestyles=[style], zorder=layer)
             )
+        for fill, bars in self._bars.items():
+            self.axes.add_collection(PolyCollection(bars, facecolors=fill, edgecolors=INK, linewidths=0.3, zorder=2))
         return save(self.figure, file_format)
+
+
+def colour_at(palette: str, share: float) -> str:
+    """From one of matplotlib's colour maps, which run from 0 to 1."""
+    return to_hex(matplotlib.colormaps[palette](share))
 
 
 def new_figure(width: float, height: float) -> Figure:

@@ -33,12 +33,16 @@ def _ring(count: int, centre: Point = (0, 0), spacing: float = 1.0) -> list[Poin
     return [(centre[0] + radius * math.sin(turn), centre[1] + radius * math.cos(turn)) for turn in turns]
 
 
+def in_rows(count: int) -> list[Point]:
+    side = math.isqrt(count - 1) + 1
+    return [(qubit % side, -(qubit // side)) for qubit in range(count)]
+
+
 def _relaxed(topology: Topology) -> list[Point]:
     """Positions whose distances match the numbers of edges between qubits, by stress majorization."""
     count = topology.qubit_count
     if count > _MOST_RELAXED or count < 3:
-        side = math.isqrt(count - 1) + 1
-        return [(qubit % side, -(qubit // side)) for qubit in range(count)]
+        return in_rows(count)
     steps = np.where(np.eye(count), 0.0, np.inf)
     for a, b in topology.edges or ():
         steps[a, b] = steps[b, a] = 1

@@ -1,6 +1,11 @@
 """Counts or probabilities as bars."""
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _BAR_WIDTH = 40
 _MOST_BARS = 32
@@ -12,6 +17,11 @@ def _likeliest(values: Mapping[str, float], count: int) -> tuple[list[str], str]
     return keys, f"and {len(values) - count:,} rarer outcomes" if len(values) > count else ""
 
 
+def _bar(characters: float) -> str:
+    full, part = divmod(round(characters * 8), 8)
+    return "█" * full + _EIGHTHS[part]
+
+
 def histogram_text(values: Mapping[str, float]) -> str:
     keys, rest = _likeliest(values, 2 * _MOST_BARS)
     total = sum(values.values())
@@ -19,26 +29,75 @@ def histogram_text(values: Mapping[str, float]) -> str:
     lines = []
     for key in keys:
         value = values[key]
-        full, part = divmod(round(value / peak * _BAR_WIDTH * 8), 8)
         figure = f"{value:>{len(str(peak))}} {value / total:6.1%}" if isinstance(value, int) else f"{value:.9f}"
-        lines.append(f"{key}  {figure}  {'█' * full}{_EIGHTHS[part]}".rstrip())
+        lines.append(f"{key}  {figure}  {_bar(value / peak * _BAR_WIDTH)}".rstrip())
     if rest:
         lines.append(f"{rest}; --json lists them all")
     return "".join(line + "\n" for line in lines)
 
 
-def histogram_picture(values: Mapping[str, float], file_format: str) -> bytes:
-    from gatemap.draw.canvas import new_figure, save
+def _chart(keys: list[str], row_height: float, unit: str, rest: str) -> tuple["Figure", "Axes"]:
+    """Empty axes, with a row for each outcome."""
+    from gatemap.draw.canvas import new_figure
 
-    keys, rest = _likeliest(values, _MOST_BARS)
     names = [key if len(key) <= 48 else f"{key[:22]}…{key[-22:]}" for key in keys]
-    is_count = isinstance(values[keys[0]], int)
-    figure = new_figure(4.5 + 0.085 * len(names[0]), 0.9 + 0.26 * len(keys))
-    axes = figure.add_subplot(xlabel=("shots" if is_count else "probability") + (f" ({rest})" if rest else ""))
-    bars = axes.barh(range(len(keys)), [values[key] for key in keys], color="#0072b2", height=0.7)
-    axes.bar_label(bars, fmt="%d" if is_count else "%.3g", padding=3, fontsize=9)
+    figure = new_figure(4.5 + 0.085 * len(names[0]), 0.9 + row_height * len(keys))
+    axes = figure.add_subplot(xlabel=unit + (f" ({rest})" if rest else ""))
     axes.set_yticks(range(len(keys)), names, family="monospace")
     axes.set_ylim(len(keys) - 0.4, -0.6)
     axes.margins(x=0.12)
     axes.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def histogram_picture(values: Mapping[str, float], file_format: str) -> bytes:
+    from gatemap.draw.canvas import save
+
+    keys, rest = _likeliest(values, _MOST_BARS)
+    is_count = isinstance(values[keys[0]], int)
+    figure, axes = _chart(keys, 0.26, "shots" if is_count else "probability", rest)
+    bars = axes.barh(range(len(keys)), [values[key] for key in keys], color="#0072b2", height=0.7)
+    axes.bar_label(bars, fmt="%d" if is_count else "%.3g", padding=3, fontsize=9)
+    return save(figure, file_format)
+
+
+def _side_by_side(counts: Mapping[str, int], ideal: Mapping[str, float]) -> dict[str, tuple[float, float]]:
+    """Each outcome's share of the noisy and of the ideal result."""
+    shots, total = sum(counts.values()), sum(ideal.values())
+    return {key: (counts.get(key, 0) / shots, ideal.get(key, 0) / total) for key in {**counts, **ideal}}
+
+
+def comparison_text(counts: Mapping[str, int], ideal: Mapping[str, float], fidelity: float) -> str:
+    """Noisy counts beside the ideal result, which is counts or probabilities."""
+    shares = _side_by_side(counts, ideal)
+    keys, rest = _likeliest({key: max(pair) for key, pair in shares.items()}, 2 * _MOST_BARS)
+    half = _BAR_WIDTH // 2
+    scale = half / max(map(max, shares.values()))
+    indent, digits = len(keys[0]), len(str(max(counts.values())))
+    lines = [f"{'':{indent}}  {'noisy':>{digits + 7}}  {'':{half + 1}} {'ideal':>6}"]
+    for key in keys:
+        noisy, expected = shares[key]
+        line = f"{key}  {counts.get(key, 0):>{digits}} {noisy:6.1%}  {_bar(noisy * scale):{half + 1}}"
+        lines.append(f"{line} {expected:6.1%}  {_bar(expected * scale)}" if expected else line)
+    if rest:
+        lines.append(f"{rest}; --json lists them all")
+    lines.append(f"fidelity {fidelity:.4f}")
+    return "".join(line.rstrip() + "\n" for line in lines)
+
+
+def comparison_picture(
+    counts: Mapping[str, int], ideal: Mapping[str, float], fidelity: float, file_format: str
+) -> bytes:
+    from gatemap.draw.canvas import save
+
+    shares = _side_by_side(counts, ideal)
+    keys, rest = _likeliest({key: max(pair) for key, pair in shares.items()}, _MOST_BARS)
+    figure, axes = _chart(keys, 0.36, "probability", rest)
+    figure.set_figheight(figure.get_figheight() + 0.5)
+    series = ((f"noisy, {sum(counts.values()):,} shots", "#0072b2", -0.2), ("ideal", "#e69f00", 0.2))
+    for side, (name, colour, shift) in enumerate(series):
+        values = [shares[key][side] for key in keys]
+        bars = axes.barh([row + shift for row in range(len(keys))], values, color=colour, height=0.4, label=name)
+        axes.bar_label(bars, [f"{value:.3g}" if value else "" for value in values], padding=3, fontsize=8)
+    figure.legend(loc="outside upper center", ncols=2, frameon=False, title=f"fidelity {fidelity:.4f}")
     return save(figure, file_format)

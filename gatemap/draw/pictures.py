@@ -1,20 +1,38 @@
 """Choosing the kind of picture."""
 
+from collections.abc import Sequence
+
+from gatemap.calibration.model import Calibration
 from gatemap.circuit import Circuit
 from gatemap.diagnostics import error, quote
 from gatemap.draw import device
 from gatemap.draw.diagram import lay_out
 from gatemap.draw.latex import circuit_latex
 from gatemap.draw.terminal import circuit_text
+from gatemap.formats.native import NativeCircuit
 from gatemap.platform.model import Platform
 
 _DEFAULT_WIDTH = 120
 
 
-def render(subject: Circuit | Platform, format: str = "txt", *, width: int | None = None) -> str | bytes:
-    """Text for `txt` and `tex`, and bytes for `svg`, `png` and `pdf`. A circuit folds at about `width` characters."""
+def render(
+    subject: Circuit | Platform, format: str = "txt", *, width: int | None = None,
+    calibration: Calibration | None = None, layout: Sequence[int] = (), timeline: bool = False,
+) -> str | bytes:  # fmt: skip
+    """Text for `txt` and `tex`, and bytes for `svg`, `png` and `pdf`. A circuit folds at about `width` characters.
+
+    A platform with a `calibration` is coloured by error, and can show a `layout`. With `timeline`, a scheduled circuit
+    is drawn against time.
+    """
     if format not in ("txt", "tex", "svg", "png", "pdf"):
         raise error("option", f"{quote(format)} is not a picture format", "choose txt, tex, svg, png or pdf")
+    is_chip = calibration is not None or len(layout) > 0
+    if timeline and is_chip:
+        raise error("option", "a timeline shows no calibration or layout", "draw the platform with those")
+    if timeline:
+        return _timeline(subject, format)
+    if is_chip:
+        return _chip(subject, format, calibration, layout)
     if isinstance(subject, Platform):
         as_text = {"txt": device.device_text, "tex": device.device_latex}.get(format)
         return as_text(subject.topology) if as_text else device.device_figure(subject.topology, format)
@@ -29,3 +47,30 @@ def render(subject: Circuit | Platform, format: str = "txt", *, width: int | Non
     from gatemap.draw.figure import circuit_figure
 
     return circuit_figure(diagram, width, format)
+
+
+def _require_figure(format: str, what: str) -> None:
+    if format in ("txt", "tex"):
+        raise error("option", f"{what} cannot be drawn as {format}", "choose svg, png or pdf")
+
+
+def _timeline(subject: Circuit | Platform, format: str) -> bytes:
+    if not isinstance(subject, NativeCircuit) or subject.timing is None:
+        raise error("option", "only a scheduled circuit has a timeline", "map the circuit with a schedule")
+    _require_figure(format, "a timeline")
+    from gatemap.draw.timeline import timeline_figure
+
+    return timeline_figure(subject, subject.timing, format)
+
+
+def _chip(
+    subject: Circuit | Platform, format: str, calibration: Calibration | None, layout: Sequence[int]
+) -> str | bytes:
+    from gatemap.draw.chip import chip_figure, chip_text
+
+    if not isinstance(subject, Platform):
+        raise error("option", "a calibration or a layout is drawn on a platform, not on a circuit", "give the platform")
+    if calibration is not None and format == "txt" and not len(layout):
+        return chip_text(subject, calibration)
+    _require_figure(format, "a layout" if len(layout) else "a calibration")
+    return chip_figure(subject, calibration or Calibration(subject.source), format, list(layout))

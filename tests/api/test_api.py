@@ -34,7 +34,7 @@ SIGNATURES = {
         "ion_angles=None, progress=None)"
     ),
     "parse_gates": "(text, name='<string>')",
-    "render": "(subject, format='txt', *, width=None)",
+    "render": "(subject, format='txt', *, width=None, calibration=None, layout=(), timeline=False)",
     "run": (
         "(circuit, platform=None, gates=None, *, shots=1000, seed=None, probabilities=False, "
         "statevector=False, effort=1, progress=None)"
@@ -71,7 +71,7 @@ FLAGS = {
         "--effort --ion-angles --param -I --include --from --force"
     ),
     "ast": "--save-source -I --include",
-    "draw": "-o --output --width --gates --ion-angles --param -I --include --from --force",
+    "draw": "-o --output --calibration --width --gates --ion-angles --param -I --include --from --force",
     "platform2gates": "--strict --original --explain --update --force --version",
 }
 GATES = ROOT / "configs" / "qx-gates.json"

@@ -15,7 +15,7 @@ from gatemap.sim.noisy.record import Record
 _MOST_QUBITS = 12
 _COPIES = 3
 # A density matrix has as many entries as 2^n trajectories, and each takes about this many times as long.
-_RELATIVE_COST = 2
+_RELATIVE_COST = 3
 
 
 def suits(part: Part, shots: int) -> bool:

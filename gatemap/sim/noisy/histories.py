@@ -91,7 +91,7 @@ def _widened(channel: Channel, qubits: list[int]) -> Matrix:
 
 def _after(stacks: Matrix, operators: Matrix, choices: NDArray[np.int16]) -> Matrix:
     """Each stack of rows, times the operator that was chosen for it."""
-    result = (stacks.reshape(-1, stacks.shape[-1]) @ operators[0]).reshape(stacks.shape)
+    result: Matrix = (stacks.reshape(-1, stacks.shape[-1]) @ operators[0]).reshape(stacks.shape)
     if choices.any():
         unusual, skipped = choices > 0, choices == _SKIPPED
         result[unusual] = stacks[unusual] @ operators[choices[unusual]]

@@ -4,10 +4,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import exporters, mapping, speed
+from benchmarks import exporters, mapping, noise, speed
 
 JOBS = (speed.check, speed.convert, speed.scale, speed.simulate, speed.pipeline, speed.memory)
-BENCHMARKS = {job.__name__: job for job in JOBS} | {"mapping": mapping.main, "exporters": exporters.main}
+BENCHMARKS = {job.__name__: job for job in JOBS} | {
+    "mapping": mapping.main,
+    "noise": noise.main,
+    "exporters": exporters.main,
+}
 
 with tempfile.TemporaryDirectory() as folder:
     for name in sys.argv[1:] or BENCHMARKS:

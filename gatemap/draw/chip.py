@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from gatemap import limits
 from gatemap.calibration.fit import widths_of
-from gatemap.calibration.model import BROKEN, Calibration
+from gatemap.calibration.model import BROKEN, Calibration, GateKey
 from gatemap.calibration.noise import DeviceNoise
 from gatemap.diagnostics import error
 from gatemap.draw.device import Point, graph_of, in_rows
@@ -36,7 +36,8 @@ def chip_errors(platform: Platform, calibration: Calibration, pairs: Iterable[tu
 
     def runs(name: str, qubits: tuple[int, ...]) -> bool:
         is_offered = bool(platform.overloads(name, qubits) or platform.rule_on(name, qubits))
-        return is_offered and len(qubits) in widths[name] and (len(qubits) == 1 or platform.topology.has_edge(*qubits))
+        fits = len(qubits) in widths[name] or GateKey(name, qubits) in calibration.gates
+        return is_offered and fits and (len(qubits) == 1 or platform.topology.has_edge(*qubits))
 
     def stated_on(*qubits: int) -> list[float]:
         calibrated = (name for name in widths if calibration.gate_error(name, qubits) is not None)

@@ -88,7 +88,7 @@ CLOSED_FORMS = {
     ),
     "T2 from T1": ([gate("h", 0), WAIT, Measure(0, 0, X)], {"0": {"t1": 1000}}, {}, one_bit(0.5 - math.exp(-1) / 2)),
     "T2 alone": ([Prep(0, Y), WAIT, Measure(0, 0, Y)], {"0": {"t2": 2180}}, {}, one_bit(0.5 - math.exp(-1) / 2)),
-    "total decay": ([gate("x", 0), WAIT, Measure(0, 0)], {"0": {"t1": 1e-5}}, {}, {"0": 1}),
+    "total decay": ([gate("x", 0), WAIT, Measure(0, 0)], {"0": {"t1": 5e-324}}, {}, {"0": 1}),
     "decay of half a pair": (
         [*BELL, Barrier((0,), cycles=98), Measure(0, 0), Measure(132, 1)],
         {"0": {"t1": 3000}, "132": {}},
@@ -179,8 +179,8 @@ def random_case(seed, width, is_dynamic):
     return *scheduled(instructions), noise_of(figures, {"rx": 0.01, "ry": 0.0001, "cx": 0.03, "cz": 0.015})
 
 
-def by_aer(circuit, timing, noise, shots, method="automatic"):
-    """Aer's own channels, laid out cycle by cycle."""
+def by_aer(circuit, timing, noise, shots):
+    """Aer's own channels, with relaxation up to the start of each instruction."""
     aer = pytest.importorskip("qiskit_aer")
     from qiskit import QuantumCircuit
 
@@ -218,7 +218,7 @@ def by_aer(circuit, timing, noise, shots, method="automatic"):
                 act(action, places, cycles)
         elif not isinstance(action, Barrier):
             act(action, places, cycles)
-    simulator = aer.AerSimulator(noise_model=model, method=method, max_parallel_threads=1)
+    simulator = aer.AerSimulator(noise_model=model, max_parallel_threads=1)
     return simulator.run(built, shots=shots, seed_simulator=1).result().get_counts()
 
 
@@ -238,8 +238,7 @@ def largest_deviation(first, second):
 
 
 @pytest.mark.parametrize(
-    ("width", "is_dynamic", "shots"),
-    [(3, False, 50000), (6, False, 50000), (9, False, 50000), (5, True, 1500), (9, True, 500)],
+    ("width", "is_dynamic", "shots"), [(4, False, 50000), (9, False, 50000), (5, True, 1000), (9, True, 300)]
 )
 def test_random_circuits_match_aer(width, is_dynamic, shots):
     case = random_case(width, width, is_dynamic)

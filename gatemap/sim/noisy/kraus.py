@@ -19,8 +19,8 @@ def relaxation(t1: float, t2: float, nanoseconds: float) -> Matrix:
     """Amplitude damping, and the phase flips that make up the rest of T2, which is at most twice T1."""
     decay = -math.expm1(-nanoseconds / t1)
     kept = math.exp(-nanoseconds / t1 / 2)
-    dephasing_rate = max(1 / t2 - 0.5 / t1, 0.0)
-    flip = -math.expm1(-nanoseconds * dephasing_rate) / 2
+    dephasing_share = 1 - t2 / t1 / 2 if t2 < 2 * t1 else 0.0
+    flip = -math.expm1(-nanoseconds * dephasing_share / t2) / 2
     operators = [
         math.sqrt(1 - flip) * np.diag([1, kept]),
         math.sqrt(flip) * np.diag([1, -kept]),

@@ -2,20 +2,29 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from gatemap.circuit import Barrier, Circuit, Gate, Instruction, action_of, condition_of, under
-from gatemap.diagnostics import Diagnostic, quote
+from gatemap.diagnostics import Diagnostic, GatemapError, error, plural, quote
 from gatemap.gates.matrices import Matrix
 from gatemap.gates.naming import is_teleport
 from gatemap.gates.operator import Operator
 from gatemap.sim import results
+from gatemap.sim.fidelity import hellinger_fidelity
 from gatemap.sim.keys import result_qubits, with_measurements
 
 if TYPE_CHECKING:
+    from gatemap.calibration.model import Calibration
     from gatemap.gatefile.gatefile import GateFile
+    from gatemap.mapper.scheduling.scheduler import Direction
     from gatemap.platform.model import Platform
+
+# Where the mapping shows in the counts, it takes only the lower half of the seed.
+MAPPING_SEEDS = 2**32
+_MOST_QUBITS_FOR_EXACT_IDEAL, _FEWEST_IDEAL_SHOTS = 16, 10_000
+_NOTABLE_BIAS = 0.02
 
 
 @dataclass
@@ -28,6 +37,9 @@ class RunResult:
     diagnostics: list[Diagnostic]
     probabilities: dict[str, float] | None = None
     statevector: Matrix | None = None
+    # With a calibration: the chance of each outcome without noise, and its Hellinger fidelity to the counts.
+    ideal: dict[str, float] | None = None
+    fidelity: float | None = None
 
 
 def run(
@@ -41,8 +53,20 @@ def run(
     statevector: bool = False,
     effort: int = 1,
     progress: Callable[[str, float], None] | None = None,
+    schedule: "Direction | None" = None,
+    calibration: "Calibration | None" = None,
 ) -> RunResult:
-    """Simulate exactly. With a platform, the mapped circuit runs, with the matrices of the gate file."""
+    """Simulate exactly. With a platform, the mapped circuit runs, with the matrices of the gate file.
+
+    With a `calibration` too, it runs under that noise, by the `schedule`, which is "alap" unless given.
+    """
+    if platform is None and (calibration or schedule):
+        raise error("option", "a calibration or a schedule needs a platform", "give the one that it is for")
+    if platform and calibration:
+        if probabilities or statevector:
+            raise error("option", "a noisy run gives counts only", "leave out the probabilities and the statevector")
+        seed = new_seed() if seed is None else seed
+        return _run_noisy(circuit, platform, gates, calibration, schedule or "alap", shots, seed, effort, progress)
     seed = int.from_bytes(os.urandom(4)) if seed is None else seed
     qubits = result_qubits(circuit)
     diagnostics: list[Diagnostic] = []
@@ -50,7 +74,9 @@ def run(
         from gatemap.api.mapping import map_circuit
 
         # Mapping by the names, as OpenQL and the hardware go by them, is what lets a wrong entry show.
-        mapped = map_circuit(circuit, platform, gates, seed=seed, effort=effort, mismatches="name", progress=progress)
+        mapped = map_circuit(
+            circuit, platform, gates, seed=seed, effort=effort, mismatches="name", progress=progress, schedule=schedule
+        )
         qubits, diagnostics = [mapped.final_layout[qubit] for qubit in qubits], mapped.diagnostics
         circuit = mapped.circuit if gates is None else _with_matrices_of(gates, mapped.circuit)
     state = results.statevector(circuit, qubits) if statevector else None
@@ -58,6 +84,47 @@ def run(
     diagnostics = diagnostics + measured.diagnostics[len(circuit.diagnostics) :]
     chances = results.probabilities(measured) if probabilities else None
     return RunResult(results.sample(measured, shots, seed, progress), shots, seed, diagnostics, chances, state)
+
+
+def new_seed() -> int:
+    """One that maps as `map` does by default."""
+    return int.from_bytes(os.urandom(2)) * MAPPING_SEEDS
+
+
+def _run_noisy(
+    circuit: Circuit, platform: "Platform", gates: "GateFile | None", calibration: "Calibration", schedule: "Direction",
+    shots: int, seed: int, effort: int, progress: Callable[[str, float], None] | None,
+) -> RunResult:  # fmt: skip
+    from gatemap.api.mapping import map_circuit
+    from gatemap.sim.noisy.sampling import sample_noisy
+
+    measured = with_measurements(circuit, result_qubits(circuit))
+    mapped = map_circuit(
+        measured, platform, gates, seed=seed % MAPPING_SEEDS, effort=effort, mismatches="name", progress=progress,
+        schedule=schedule, calibration=calibration,
+    )  # fmt: skip
+    native = mapped.circuit if gates is None else _with_matrices_of(gates, mapped.circuit)
+    assert mapped.noise
+    counts = sample_noisy(native, mapped.timed()[1], mapped.noise, shots, seed, progress)
+    notes = measured.diagnostics[len(circuit.diagnostics) :]
+    return beside_ideal(RunResult(counts, shots, seed, mapped.diagnostics + notes), measured)
+
+
+def beside_ideal(noisy: RunResult, measured: Circuit) -> RunResult:
+    """The result, with what the circuit gives without noise."""
+    ideal = None
+    if measured.qubit_count <= _MOST_QUBITS_FOR_EXACT_IDEAL:
+        with suppress(GatemapError):
+            ideal = results.probabilities(measured)
+    if ideal is None:
+        shots = max(noisy.shots, _FEWEST_IDEAL_SHOTS)
+        ideal = {key: count / shots for key, count in results.sample(measured, shots, noisy.seed).items()}
+    diagnostics = list(noisy.diagnostics)
+    # Each outcome that is expected but not seen lowers the fidelity, with or without noise.
+    if sum(min(chance, 1 / (4 * noisy.shots)) for chance in ideal.values()) > _NOTABLE_BIAS:
+        message = f"{plural(noisy.shots, 'shot')} cannot show {len(ideal):,} outcomes well, which lowers the fidelity"
+        diagnostics.append(measured.diagnostic("note", 0, "few-shots", message, "take more shots"))
+    return replace(noisy, diagnostics=diagnostics, ideal=ideal, fidelity=hellinger_fidelity(noisy.counts, ideal))
 
 
 def _with_matrices_of(gates: "GateFile", circuit: Circuit) -> Circuit:

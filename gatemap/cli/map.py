@@ -47,12 +47,15 @@ def _layout(_context: click.Context, _option: click.Parameter, text: str | None)
 @inputs.calibration_option
 @click.option("--trust-gates", is_flag=True, help="Use entries even where they contradict their names.")
 @click.option("--draw", type=inputs.FILE, help="Draw the result, with the inserted swaps marked.")
+@click.option("--timeline", type=inputs.FILE, help="Draw when each gate runs, into this .svg, .png or .pdf file.")
+@click.option("--chip", type=inputs.FILE, help="Draw the layout on the chip, coloured by the calibration's errors.")
 @inputs.reading_options
 @inputs.force_option
 def command(
     circuit: str, platform: str, gates: str | None, to: str, output: str | None, report: str | None, seed: int,
     layout: list[int] | None, effort: int | None, router: str, router_options: dict[str, str], trust_gates: bool,
-    schedule: "Direction | None", calibration: str | None, draw: str | None, force: bool, **reading: Any,
+    schedule: "Direction | None", calibration: str | None, draw: str | None, timeline: str | None,
+    chip: str | None, force: bool, **reading: Any,
 ) -> None:  # fmt: skip
     """Map a circuit onto a platform's gates and edges, and prove the result.
 
@@ -64,19 +67,22 @@ def command(
     from gatemap.api.mapping import map_circuit
     from gatemap.platform.load import load_platform
 
-    refuse_to_overwrite([output, report, draw], [circuit, gates, platform, calibration], force)
+    refuse_to_overwrite([output, report, draw, timeline, chip], [circuit, gates, platform, calibration], force)
     if router_options and router != "openql":
         raise click.UsageError("--router-option needs --router openql")
     if schedule and to in ("openqasm2", "qasm2circ"):
         raise click.UsageError(f"{to} cannot say when a gate runs; with --schedule, write cqasm1, cqasm3 or openqasm3")
-    picture_format = inputs.picture_format(draw) if draw else ""
+    formats = {path: inputs.picture_format(path) for path in (draw, timeline, chip) if path}
+    if any(formats.get(path or "") in ("tex", "txt") for path in (timeline, chip)):
+        raise click.UsageError("the name of a timeline or a chip's picture must end in .svg, .png or .pdf")
     device, gate_file = load_platform(platform), inputs.open_gates(gates)
+    errors = inputs.open_calibration(calibration)
     source = inputs.open_circuit(circuit, gate_file, device, **reading)
     with progress_line() as progress, killed_by_ctrl_c():
         mapped = map_circuit(
             source, device, gate_file, layout=layout, seed=seed, effort=effort, router=router,
             router_options=router_options, mismatches="file" if trust_gates else "avoid", progress=progress,
-            format=to, schedule=schedule, calibration=inputs.open_calibration(calibration),
+            format=to, schedule=schedule, calibration=errors,
         )  # fmt: skip
         progress("writing", 0.0)
         written = write_circuit(mapped.circuit, to)
@@ -86,10 +92,15 @@ def command(
     others: dict[PathLike, str | bytes] = {}
     if report:
         others[report] = "{" + ",".join(f"\n  {json.dumps(k)}: {json.dumps(v)}" for k, v in figures.items()) + "\n}\n"
-    if draw:
+    if formats:
         from gatemap.draw.pictures import render
 
-        others[draw] = render(mapped.with_visible_swaps(), picture_format)
+        if draw:
+            others[draw] = render(mapped.with_visible_swaps(), formats[draw])
+        if timeline:
+            others[timeline] = render(mapped.with_timing(), formats[timeline], timeline=True)
+        if chip:
+            others[chip] = render(device, formats[chip], calibration=errors, layout=mapped.initial_layout)
     to_stdout = others.pop("-", None)
     deliver(written.text, output, others)
     if to_stdout:

@@ -1,6 +1,7 @@
 """`gatemap run`."""
 
 import json
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -11,6 +12,7 @@ from gatemap.source import PathLike
 
 if TYPE_CHECKING:
     from gatemap.api.running import RunResult
+    from gatemap.mapper.scheduling.scheduler import Direction
 
 
 @click.command("run")
@@ -24,6 +26,8 @@ if TYPE_CHECKING:
 @click.option("--statevector", is_flag=True, help="Give the state before the final measurements.")
 @click.option("--histogram", type=inputs.FILE, help="Draw the outcomes into this .svg, .png or .pdf file.")
 @click.option("--effort", type=click.IntRange(0, 5), default=1, show_default=True, help="The effort of mapping.")
+@inputs.calibration_option
+@click.option("--schedule", type=inputs.SCHEDULE, help="When gates run, under noise or in DQCsim.  [default: alap]")
 @click.option("--dqcsim", "backend", metavar="BACKEND", help="Run in DQCsim, on gatemap, qx or any other backend.")
 @click.option("--operator", "operators", metavar="PLUGIN", multiple=True, help="A DQCsim operator, after the mapper.")
 @click.option(
@@ -41,18 +45,18 @@ def command(
     circuit: str, platform: str | None, gates: str | None, shots: int, seed: int | None, as_json: bool,
     probabilities: bool, statevector: bool, histogram: str | None, effort: int, backend: str | None,
     operators: tuple[str, ...], init_commands: tuple[str, ...], show_command: bool, verbose: bool, force: bool,
-    **reading: Any,
+    calibration: str | None, schedule: "Direction | None", **reading: Any,
 ) -> None:  # fmt: skip
-    """Simulate a circuit exactly. With --platform, the mapped circuit runs on the gate file's matrices.
+    """Simulate a circuit. With --platform the mapped circuit runs, and with --calibration it runs under noise.
 
     \b
     Example:
       gatemap run examples/teleport.qasm --platform surface7 --shots 500 --seed 1
     """
     from gatemap.api.running import run
-    from gatemap.draw.histogram import histogram_picture, histogram_text
+    from gatemap.draw.histogram import comparison_picture, comparison_text, histogram_picture, histogram_text
 
-    refuse_to_overwrite([histogram], [circuit, gates, platform], force)
+    refuse_to_overwrite([histogram], [circuit, gates, platform, calibration], force)
     picture_format = inputs.picture_format(histogram)
     if histogram and picture_format in ("tex", "txt"):
         raise click.UsageError("the name of a histogram must end in .svg, .png or .pdf")
@@ -60,31 +64,41 @@ def command(
         raise click.UsageError("--operator, --init, --show-command and --verbose need --dqcsim")
     if backend is not None and (probabilities or statevector):
         raise click.UsageError("a DQCsim backend gives counts only: leave out --probabilities and --statevector")
-    device = inputs.open_platform(platform)
+    if platform is None and (calibration or schedule):
+        raise click.UsageError("--calibration and --schedule need --platform")
+    if calibration and (probabilities or statevector):
+        raise click.UsageError("a noisy run gives counts only: leave out --probabilities and --statevector")
+    device, chip = inputs.open_platform(platform), inputs.open_calibration(calibration)
     gate_file = inputs.open_gates(gates, warn_of_names=platform is None)
     source = inputs.open_circuit(circuit, gate_file, device, **reading)
     if backend is None:
         with progress_line() as progress, killed_by_ctrl_c():
             result = run(
                 source, device, gate_file, shots=shots, seed=seed, probabilities=probabilities,
-                statevector=statevector, effort=effort, progress=progress,
+                statevector=statevector, effort=effort, progress=progress, schedule=schedule, calibration=chip,
             )  # fmt: skip
     else:
         from gatemap.cli.through_dqcsim import Plugins, run_through_dqcsim
 
         plugins = Plugins(backend, operators, init_commands, show_command, verbose)
-        paths = {"circuit": circuit, "platform": platform, "gates": gates}
+        paths = {"circuit": circuit, "platform": platform, "gates": gates, "calibration": calibration}
+        loaded = (source, device, gate_file, chip)
         result = run_through_dqcsim(
-            plugins, paths, (source, device, gate_file), reading, shots=shots, seed=seed, effort=effort
+            plugins, paths, loaded, reading, shots=shots, seed=seed, effort=effort, schedule=schedule
         )
     tell(result.diagnostics)
-    shown = result.probabilities or result.counts
-    pictures: dict[PathLike, str | bytes] = {histogram: histogram_picture(shown, picture_format)} if histogram else {}
+    if result.ideal is not None and result.fidelity is not None:
+        compared = result.counts, result.ideal, result.fidelity
+        table, draw = partial(comparison_text, *compared), partial(comparison_picture, *compared)
+    else:
+        shown = result.probabilities or result.counts
+        table, draw = partial(histogram_text, shown), partial(histogram_picture, shown)
+    pictures: dict[PathLike, str | bytes] = {histogram: draw(picture_format)} if histogram else {}
     if as_json:
         text = _as_json(result)
     else:
         text = _amplitudes(result) if statevector else ""
-        text += histogram_text(shown) if probabilities or not statevector else ""
+        text += table() if probabilities or not statevector else ""
     deliver(text, None, pictures)
 
 
@@ -92,6 +106,8 @@ def _as_json(result: "RunResult") -> str:
     fields: dict[str, object] = {"counts": result.counts, "shots": result.shots, "seed": result.seed}
     if result.probabilities is not None:
         fields["probabilities"] = result.probabilities
+    if result.ideal is not None:
+        fields |= {"ideal": result.ideal, "fidelity": result.fidelity}
     if result.statevector is not None:
         fields["statevector"] = result.statevector.view(float).reshape(-1, 2).tolist()
     return json.dumps(fields) + "\n"

@@ -13,10 +13,12 @@ from typing import Any
 import click
 
 from gatemap import limits
-from gatemap.api.running import RunResult
+from gatemap.api.mapping import timing_findings
+from gatemap.api.running import MAPPING_SEEDS, RunResult, beside_ideal, new_seed
+from gatemap.calibration.model import Calibration
 from gatemap.circuit import Circuit
 from gatemap.cli.console import progress_line
-from gatemap.diagnostics import error, printable
+from gatemap.diagnostics import Diagnostic, error, printable
 from gatemap.dqcsim import installation
 from gatemap.dqcsim.arguments import init_command, require_valid_escapes
 from gatemap.dqcsim.pipeline import LogLine, PipelineError, run_pipeline
@@ -25,8 +27,6 @@ from gatemap.platform.model import Platform
 from gatemap.sim.keys import result_qubits, with_measurements
 from gatemap.source import Source
 
-# Mapping takes the seed's lower half, which is 0, as in `map`, for a seed that we choose.
-_MAPPING_SEEDS = 2**32
 # Our own operator reads as fast as the frontend can send.
 _INTERVAL_BEFORE_MAPPER = 200
 
@@ -44,20 +44,24 @@ class Plugins:
 def run_through_dqcsim(
     plugins: Plugins,
     paths: dict[str, str | None],
-    loaded: tuple[Circuit, Platform | None, GateFile | None],
+    loaded: tuple[Circuit, Platform | None, GateFile | None, Calibration | None],
     reading: dict[str, Any],
     *,
     shots: int,
     seed: int | None,
     effort: int,
+    schedule: str | None,
 ) -> RunResult:
-    """`paths` are those of the circuit, the platform and the gates."""
-    program, circuit = installation.require_program(), loaded[0]
+    """`paths` are those of the circuit, the platform, the gates and the calibration."""
+    program, (circuit, platform, _, calibration) = installation.require_program(), loaded
     circuit.require_matrices()
     if shots > limits.SHOTS.value:
         raise error(*limits.SHOTS.complaint("the number of shots"))
-    if seed is None:
-        seed = int.from_bytes(os.urandom(2)) * _MAPPING_SEEDS
+    seed = new_seed() if seed is None else seed
+    notes = list(timing_findings(platform, None)) if platform and not (schedule or calibration) else []
+    # A run that has not asked for time does without it, where the platform's resources have faults.
+    options = {"effort": str(effort), "placement": "free", "seed": str(seed % MAPPING_SEEDS)}
+    options["schedule"] = schedule or ("off" if notes else "alap")
     # Being terminated must also leave no file behind.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     with tempfile.TemporaryDirectory(prefix="gatemap-") as scratch:
@@ -70,7 +74,7 @@ def run_through_dqcsim(
             reading = reading | {"include_dirs": (".", *reading["include_dirs"])}
         command = [str(program), "--no-repro-out", "--host-stdout", "--seed", str(seed % 2**64)]
         command += ["-C", f'start:{{"shots":{shots},"progress":true}}']
-        command += _plugin_words(plugins, files, reading, effort, seed % _MAPPING_SEEDS)
+        command += _plugin_words(plugins, files, reading, options)
         require_valid_escapes(command[1:])
         if plugins.show_command:
             print(printable(shlex.join(["gatemap", "dqcsim", "run", *command[1:]])), file=sys.stderr)
@@ -83,8 +87,17 @@ def run_through_dqcsim(
             raise
     # The frontend only repeats what reading the circuit here has said.
     _show(line for line in outcome.remarks if not echo and line.plugin != "frontend")
-    notes = with_measurements(circuit, result_qubits(circuit)).diagnostics[len(circuit.diagnostics) :]
-    return RunResult(dict(sorted(outcome.counts.items())), shots, seed, notes)
+    measured = with_measurements(circuit, result_qubits(circuit))
+    notes += measured.diagnostics[len(circuit.diagnostics) :]
+    if calibration and not _is_own_backend(plugins.backend):
+        message = "the calibration guides the mapping, but only the backend gatemap simulates its noise"
+        notes.append(Diagnostic("warning", "calibration", message, "give this backend its own errors with --init"))
+    result = RunResult(dict(sorted(outcome.counts.items())), shots, seed, notes)
+    return beside_ideal(result, measured) if calibration else result
+
+
+def _is_own_backend(name: str) -> bool:
+    return os.path.basename(name) in ("gatemap", "dqcsbegatemap")
 
 
 def _as_file(path: str, source: Source | None, copy: Path) -> str:
@@ -98,9 +111,10 @@ def _as_file(path: str, source: Source | None, copy: Path) -> str:
 
 
 def _plugin_words(
-    plugins: Plugins, files: dict[str, str], reading: dict[str, Any], effort: int, seed: int
+    plugins: Plugins, files: dict[str, str], reading: dict[str, Any], options: dict[str, str]
 ) -> list[str]:
-    circuit = [word for name, path in files.items() for word in init_command(f"qasm.{name}", path)]
+    read = {name: path for name, path in files.items() if name != "calibration"}
+    circuit = [word for name, path in read.items() for word in init_command(f"qasm.{name}", path)]
     for name in ("format", "ion_angles"):
         circuit += init_command(f"qasm.{name}", reading[name]) if reading[name] else []
     for folder in reading["include_dirs"]:
@@ -114,12 +128,16 @@ def _plugin_words(
         mapper = [installation.own_plugin("dqcsopopenql-mapper"), *circuit]
         mapper += init_command("openql_mapper.hardware_config", files["platform"])
         mapper += init_command("openql_mapper.gatemap", files.get("gates", ""))
-        for option in (("effort", str(effort)), ("placement", "free"), ("seed", str(seed))):
+        mapper += init_command("openql_mapper.calibration", files.get("calibration", ""))
+        for option in options.items():
             mapper += init_command("openql_mapper.option", *option)
         words_of["mapper"] = mapper
     for number, name in enumerate(plugins.operators, 1):
         words_of[f"op{number}"] = [_plugin(name, "operator")]
     words_of["backend"] = [_plugin(plugins.backend, "backend")]
+    if "calibration" in files and _is_own_backend(plugins.backend):
+        for name in ("platform", "calibration"):
+            words_of["backend"] += init_command(f"gatemap.{name}", files[name])
     for text in plugins.init_commands:
         name, _, command = text.partition("=")
         if name not in words_of or not command:

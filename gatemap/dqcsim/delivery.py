@@ -3,14 +3,17 @@
 from collections.abc import Sequence
 
 from gatemap.circuit import Barrier, Gate, Instruction, Measure, action_of
+from gatemap.dqcsim.clock import Clock
 from gatemap.dqcsim.plugin import Player, Plugin
-from gatemap.dqcsim.stream import Marker
+from gatemap.dqcsim.stream import NO_MARKER, Marker
 from gatemap.gates.operator import standard
+from gatemap.timing import Timing
 
 
 class Delivery:
-    def __init__(self, operator: Plugin, references: tuple[int, ...], measured: int) -> None:
+    def __init__(self, operator: Plugin, references: tuple[int, ...], measured: int, clock: Clock | None) -> None:
         self.operator = operator
+        self.clock = clock
         self.references = references
         self.player = Player(operator, references)
         self.measured = measured
@@ -18,20 +21,25 @@ class Delivery:
         # The bit of each downstream qubit whose result has not been fetched yet.
         self.due: dict[int, int] = {}
 
-    def send(self, instructions: Sequence[Instruction], markers: Sequence[Marker]) -> list[int]:
-        operator, marker, stretch = self.operator, Marker(), []
-        for instruction in instructions:
+    def send(self, instructions: Sequence[Instruction], timing: Timing | None, markers: Sequence[Marker]) -> list[int]:
+        starts = self.clock.plan(instructions, timing) if self.clock and timing else [0] * len(instructions)
+        marker, stretch = Marker(), []
+        for start, instruction in zip(starts, instructions, strict=True):
             if not isinstance(instruction, Barrier):
-                stretch.append(instruction)
-                continue
-            self.send_stretch(stretch, marker)
-            marker, stretch = markers[instruction.line], []
-            if marker.cycles is not None:
-                operator.api.plugin_advance(operator.state, marker.cycles)
-                operator.sent()
+                stretch.append((start, instruction))
+            elif instruction.line != NO_MARKER:
+                self.send_stretch(stretch, marker)
+                marker, stretch = markers[instruction.line], []
+                self.advance_to(start)
+                if marker.cycles is not None:
+                    self.operator.advance_downstream(marker.cycles)
         self.send_stretch(stretch, marker)
         self.fetch()
         return [self.results[bit] for bit in range(self.measured)]
+
+    def advance_to(self, cycle: int) -> None:
+        if self.clock:
+            self.clock.advance_to(cycle)
 
     def fetch(self) -> None:
         self.operator.synchronize()
@@ -39,15 +47,17 @@ class Delivery:
             self.results[bit] = self.operator.api.plugin_get_measurement(self.operator.state, qubit)
         self.due.clear()
 
-    def send_stretch(self, stretch: Sequence[Instruction], marker: Marker) -> None:
+    def send_stretch(self, stretch: Sequence[tuple[int, Instruction]], marker: Marker) -> None:
+        """Each instruction comes with its cycle."""
         gate, references = marker.gate, self.references
         if gate and gate.kind == "custom" and not stretch:
             self.operator.send(gate)
         elif gate and gate.kind == "unitary" and not stretch:
             # The gate did nothing, or only renamed qubits. An identity carries its data.
-            stretch = [Gate(standard("id"), (0,))]
-        carriers = _carriers(stretch, marker)
-        for index, instruction in enumerate(stretch):
+            stretch = [(0, Gate(standard("id"), (0,)))]
+        carriers = _carriers([instruction for _, instruction in stretch], marker)
+        for index, (start, instruction) in enumerate(stretch):
+            self.advance_to(start)
             action = action_of(instruction)
             if gate and isinstance(action, Gate) and action.operator.is_opaque:
                 upstream = dict.fromkeys(gate.controls + gate.targets + gate.measures)

@@ -4,7 +4,7 @@ import sys
 from collections import Counter
 
 from gatemap import limits
-from gatemap.circuit import Prep, spans
+from gatemap.circuit import Barrier, Prep, spans
 from gatemap.diagnostics import error
 from gatemap.dqcsim.messages import json_data, read_commands, read_json
 from gatemap.dqcsim.plugin import Player, Plugin
@@ -30,8 +30,8 @@ class Frontend(Plugin):
             raise error("command", f'"shots" must be a whole number from 1 to {limits.SHOTS.value:,}')
         counts: Counter[str] = Counter()
         write = key_writer(circuit)
-        instructions = in_sending_order(circuit)
-        self.announce("will_flush")
+        # Only our operator, when it schedules a stream, has a use for barriers and delays.
+        instructions = in_sending_order(circuit, self.ask("will_flush", {}).get("takes_barriers") is True)
         for shot in range(shots):
             if request.get("progress"):
                 self.report_progress("simulating", shot / shots)
@@ -39,7 +39,11 @@ class Frontend(Plugin):
             self.references = self.references or self.allocate_downstream(circuit.qubit_count)
             player = Player(self, self.references)
             for instruction in (*resets, *instructions):
-                player.play(instruction)
+                if isinstance(instruction, Barrier):
+                    qubits = [self.references[qubit] for qubit in instruction.qubits]
+                    self.ask("barrier", {"qubits": qubits, "ns": instruction.nanoseconds, "cycles": instruction.cycles})
+                else:
+                    player.play(instruction)
             counts[key := write(player.bits())] += 1
         self.synchronize()
         # A failure in what the operator still holds must come now: DQCsim overlooks one at shutdown.

@@ -25,7 +25,7 @@ def operator() -> NoReturn:
 
 
 def backend() -> NoReturn:
-    serve(_BACKEND, "gatemap", "gatemap.dqcsim.backend:Backend", "free gate")
+    serve(_BACKEND, "gatemap", "gatemap.dqcsim.backend:Backend", "free gate advance drop")
 
 
 def serve(role: int, name: str, plugin_class: str, callbacks: str) -> NoReturn:

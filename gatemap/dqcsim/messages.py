@@ -11,6 +11,7 @@ _KINDS = {1: "unitary", 2: "measure", 3: "prep", 4: "custom"}
 _BYTES_PER_ENTRY = 16
 # The CBOR of an empty object takes at most this many bytes.
 _EMPTY_CBOR = 2
+LABEL_KEY = "gatemap_name"
 
 
 class Data(NamedTuple):
@@ -34,6 +35,8 @@ class StreamGate(NamedTuple):
     measures: tuple[int, ...] = ()
     name: str = ""
     data: Data | None = None
+    # Its name on the platform. It travels in the JSON of the gate's data, under `LABEL_KEY`.
+    label: str = ""
 
 
 def take_qubits(api: Api, handle: int, delete: bool = True) -> tuple[int, ...]:
@@ -127,4 +130,7 @@ def gate_handle(api: Api, gate: StreamGate) -> int:
         api.arb_cbor_set(handle, gate.data.cbor, len(gate.data.cbor))
         for argument in gate.data.arguments:
             api.arb_push_raw(handle, argument, len(argument))
+    if gate.label:
+        others = read_json(api, handle) if gate.data else {}
+        api.arb_json_set(handle, json.dumps(others | {LABEL_KEY: gate.label}).encode())
     return int(handle)

@@ -3,15 +3,25 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from gatemap.api.mapping import map_circuit
+from gatemap.api.mapping import map_circuit, timing_findings
+from gatemap.calibration.load import load_calibration
 from gatemap.circuit import Circuit
 from gatemap.diagnostics import Diagnostic, GatemapError, error, plural, quote
+from gatemap.dqcsim.clock import Clock
 from gatemap.dqcsim.delivery import Delivery
-from gatemap.dqcsim.messages import StreamGate, json_data, read_command, read_commands, read_gate, take_qubits
+from gatemap.dqcsim.messages import (
+    StreamGate,
+    json_data,
+    read_command,
+    read_commands,
+    read_gate,
+    read_json,
+    take_qubits,
+)
 from gatemap.dqcsim.plugin import SYNC_INTERFACE, Plugin
 from gatemap.dqcsim.probe import Probe
 from gatemap.dqcsim.settings import INTERFACE, read_settings
-from gatemap.dqcsim.shots import KnownCircuit, has_only_final_measurements
+from gatemap.dqcsim.shots import KnownCircuit, always_measures
 from gatemap.dqcsim.source import read_circuit
 from gatemap.dqcsim.stream import Marker, Queue, Slots
 from gatemap.gatefile.gatefile import GateFile
@@ -46,13 +56,18 @@ class MapOperator(Plugin):
             self.log("warning", f"the option {name} has no meaning for the {settings.router} router, and is ignored")
         platform, gates = (load_platform(settings.platform), load_gates(settings.gates) if settings.gates else None)
         # Downstream sees only matrices, so the gate file has the last word here.
-        target, warnings = prepare_target(platform, gates, "file")
+        self.calibration = load_calibration(settings.calibration) if settings.calibration else None
+        target, warnings = prepare_target(platform, gates, "file", calibration=self.calibration)
+        warnings += timing_findings(platform, Circuit() if settings.schedule else None)
+        self.names_gates = self.calibration is not None
         self.tell([*(gates.diagnostics if gates else ()), *warnings])
         self.foreign = OpenQLRouter(settings.router_options) if settings.router == "openql" else None
         self.seed = self.api.plugin_random_u64(self.state) if settings.seed is None else settings.seed
-        self.mapper = Mapper(target, settings.effort, self.seed, foreign=self.foreign)
+        self.mapper = Mapper(target, settings.effort, self.seed, foreign=self.foreign, direction=settings.schedule)
+        self.mapper.router.expects_readouts = True
+        self.clock = Clock(self, self.mapper.footprints) if settings.schedule else None
         self.probe = Probe(target) if settings.checks_each_gate else None
-        self.slots = Slots(platform.qubit_count)
+        self.slots = Slots([qubit for qubit in range(platform.qubit_count) if qubit not in target.broken_qubits])
         self.queue = Queue(target.gates, self.slots, names_single_gates=not target.is_continuous)
         self.tally, self.swaps = Tally(), 0
         self.references = self.allocate_downstream(platform.qubit_count)
@@ -62,14 +77,14 @@ class MapOperator(Plugin):
         self.first_layout: list[int] | None = None
         self.just_reset: set[int] = set()
         circuit = read_circuit(given).circuit
-        self.known = self.map_beforehand(circuit, gates, warnings) if circuit else None
+        self.known = self.map_beforehand(circuit, gates, warnings) if circuit is not None else None
         self.log("info", f"platform with {plural(platform.qubit_count, 'qubit')} loaded")
 
     def map_beforehand(self, circuit: Circuit, gates: GateFile | None, told: list[Diagnostic]) -> KnownCircuit | None:
         """A stream has lost the barriers and the end of its circuit, so only this gives the result of `map`."""
         settings, circuit = self.settings, with_measurements(circuit, result_qubits(circuit))
         settings.free_placement &= not circuit.physical
-        if not has_only_final_measurements(circuit):
+        if not always_measures(circuit):
             return None
         mapped = map_circuit(
             circuit,
@@ -82,10 +97,13 @@ class MapOperator(Plugin):
             router_options=settings.router_options,
             mismatches="file",
             progress=self.report_progress,
+            schedule=settings.schedule,
+            calibration=self.calibration,
         )
         self.tell(diagnostic for diagnostic in mapped.diagnostics if diagnostic not in told)
         self.shot_figures = mapped.report()
-        return KnownCircuit(self, self.references, circuit, mapped.circuit.instructions)
+        timing = mapped.timed()[1] if settings.schedule else None
+        return KnownCircuit(self, self.references, circuit, mapped.circuit.instructions, timing)
 
     def allocate(self, qubits: int, commands: int) -> None:
         if self.api.cq_len(commands) and not self.warned_of_allocation_data:
@@ -143,6 +161,11 @@ class MapOperator(Plugin):
             if operation == "will_flush":
                 # The frontend will hear of any failure, so gates may wait for others that cancel them.
                 self.probe = None
+                return json_data(self.api, {"takes_barriers": bool(self.clock and not self.known)})
+            if operation == "barrier":
+                details = read_json(self.api, command)
+                self.queue.add_barrier(details["qubits"], details["ns"], details["cycles"])
+                self.bound_queue()
             return int(self.api.arb_new())
         return self.own_arb(command) or self.forward(command)
 
@@ -150,7 +173,7 @@ class MapOperator(Plugin):
         return self.own_arb(command) or int(self.api.arb_new())
 
     def own_arb(self, handle: int) -> int | None:
-        self.flush()
+        self.finish()
         command = read_command(self.api, handle)
         if command.interface == INTERFACE and command.operation != "summary":
             raise error("command", f"unknown command {quote(f'{INTERFACE}.{command.operation}')}", 'use "summary"')
@@ -165,7 +188,7 @@ class MapOperator(Plugin):
     def drop(self) -> None:
         # Compiling the router could outlast the time that DQCsim gives a plugin to shut down.
         self.mapper.router.may_compile = False
-        self.flush()
+        self.finish()
         self.log(
             "info",
             "summary: " + ", ".join(f"{count:.12g} {name.replace('_', ' ')}" for name, count in self.summary().items()),
@@ -186,12 +209,18 @@ class MapOperator(Plugin):
         if len(self.queue) >= LONGEST_QUEUE:
             self.flush()
 
+    def finish(self) -> None:
+        """Send all that is queued, and let the time pass that it takes."""
+        self.flush()
+        if self.clock:
+            self.clock.advance_to(self.clock.end)
+
     def flush(self, measured: int = 0) -> list[int]:
         """Map and send the queue. Returns a measurement handle for each qubit that its last gate measures."""
         if not self.queue:
             return []
         circuit, markers = self.queue.take()
-        instructions = circuit.instructions
+        instructions, timing = circuit.instructions, None
         if circuit.qubit_count:
             is_free = self.settings.free_placement and not self.tally.gates
             with _located_in_stream():
@@ -199,7 +228,8 @@ class MapOperator(Plugin):
             if not self.tally.gates:
                 self.first_layout = list(batch.draft.routed.initial_layout)
             instructions, self.slots.layout = batch.draft.instructions, batch.draft.final_layout
+            timing = batch.timing
             self.tell(batch.diagnostics)
             self.swaps += batch.draft.routed.swaps
             self.tally.add(instructions)
-        return Delivery(self, self.references, measured).send(instructions, markers)
+        return Delivery(self, self.references, measured, self.clock).send(instructions, timing, markers)

@@ -1,13 +1,16 @@
 """What the three plugins share: the log, and a stream downstream that cannot deadlock."""
 
+import json
 import time
+from collections import defaultdict, deque
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from typing import Any
 
 from gatemap.circuit import Action, Barrier, Conditional, Gate, Instruction, Measure, Prep, action_of, pick
 from gatemap.diagnostics import Diagnostic, error, quote
 from gatemap.dqcsim.binding import Api, DqcsimError
-from gatemap.dqcsim.messages import Data, StreamGate, gate_handle, take_qubits
+from gatemap.dqcsim.messages import Data, StreamGate, gate_handle, read_json, take_qubits
 
 # Other plugins ignore this interface, so an arb to it only waits until all that went before is done.
 SYNC_INTERFACE = "gatemap_sync"
@@ -41,6 +44,8 @@ class Plugin:
         self.api = api
         self.state = state
         self.sync_interval = SYNC_INTERVAL
+        # Whether each gate is to carry its name on the platform, by which a backend can look up its error.
+        self.names_gates = False
         self._unanswered = 0
         self._reported_at = 0.0
 
@@ -63,6 +68,10 @@ class Plugin:
 
     def send(self, gate: StreamGate) -> None:
         self.api.plugin_gate(self.state, gate_handle(self.api, gate))
+        self.sent()
+
+    def advance_downstream(self, cycles: int) -> None:
+        self.api.plugin_advance(self.state, cycles)
         self.sent()
 
     def sent(self) -> None:
@@ -89,6 +98,15 @@ class Plugin:
         command = self.api.cmd_new(SYNC_INTERFACE.encode(), operation.encode())
         self.api.handle_delete(self.api.plugin_arb(self.state, command))
 
+    def ask(self, operation: str, details: object) -> Any:
+        """Like `announce`, with JSON both ways."""
+        command = self.api.cmd_new(SYNC_INTERFACE.encode(), operation.encode())
+        self.api.arb_json_set(command, json.dumps(details).encode())
+        reply = self.api.plugin_arb(self.state, command)
+        answer = read_json(self.api, reply)
+        self.api.handle_delete(reply)
+        return answer
+
     def outcome(self, qubit: int) -> int:
         """The result of the last measurement of a downstream qubit."""
         self.synchronize()
@@ -109,10 +127,14 @@ class Player:
         self._bits = 0
         # The bit that each downstream qubit's latest outcome is still to be stored in.
         self._due: dict[int, int] = {}
+        # For each bit, every value that has been stored in it.
+        self.history: dict[int, deque[int]] = defaultdict(deque)
 
     def bits(self) -> int:
         for qubit, bit in self._due.items():
-            self._bits = self._bits & ~(1 << bit) | self._plugin.outcome(qubit) << bit
+            outcome = self._plugin.outcome(qubit)
+            self._bits = self._bits & ~(1 << bit) | outcome << bit
+            self.history[bit].append(outcome)
         self._due.clear()
         return self._bits
 
@@ -123,6 +145,8 @@ class Player:
         if isinstance(action, Barrier):
             return
         gate = stream_gate(action, self._references, data)
+        if self._plugin.names_gates:
+            gate = gate._replace(label=(action.operator if isinstance(action, Gate) else action.basis).label or "")
         if gate.measures and gate.measures[0] in self._due:
             self.bits()
         self._plugin.send(gate)

@@ -9,11 +9,12 @@ from gatemap.diagnostics import did_you_mean, error, quote
 from gatemap.dqcsim.messages import Command
 from gatemap.dqcsim.plugin import SYNC_INTERVAL, checked_interval
 from gatemap.mapper.routing.openql_options import TIME_LIMIT, checked_value, translate
+from gatemap.mapper.scheduling.scheduler import DIRECTIONS, Direction
 
 INTERFACE = "openql_mapper"
-_ARGUMENT_COUNTS = {"hardware_config": 1, "gatemap": 1, "option": 2}
+_ARGUMENT_COUNTS = {"hardware_config": 1, "gatemap": 1, "calibration": 1, "option": 2}
 _OWN_OPTIONS = {"router": "gatemap openql", "effort": "0 1 2 3 4 5", "placement": "identity free"}
-_OWN_OPTIONS |= {"refuse": "gate batch", "seed": "", "sync_interval": ""}
+_OWN_OPTIONS |= {"refuse": "gate batch", "seed": "", "sync_interval": "", "schedule": "asap alap off"}
 
 
 @dataclass
@@ -21,6 +22,8 @@ class Settings:
     platform: str
     gates: str
     router: str = "gatemap"
+    calibration: str = ""
+    schedule: Direction | None = None
     effort: int = 0
     free_placement: bool = False
     # Whether each gate must be expressible by itself, rather than together with its batch.
@@ -33,13 +36,14 @@ class Settings:
 
 
 def read_settings(commands: Iterable[Command]) -> Settings:
-    paths = {name: os.environ.get(f"DQCSIM_OPENQL_{name.upper()}", "") for name in ("hardware_config", "gatemap")}
+    files = ("hardware_config", "gatemap", "calibration")
+    paths = {name: os.environ.get(f"DQCSIM_OPENQL_{name.upper()}", "") for name in files}
     options: dict[str, str] = {}
     for interface, operation, arguments in commands:
         if interface != INTERFACE:
             continue
         if operation not in _ARGUMENT_COUNTS:
-            hint = did_you_mean(operation, _ARGUMENT_COUNTS, "the commands are hardware_config, gatemap and option")
+            hint = did_you_mean(operation, _ARGUMENT_COUNTS, "the commands are " + ", ".join(_ARGUMENT_COUNTS))
             raise error("command", f"unknown command {quote(f'{INTERFACE}.{operation}')}", hint)
         if len(arguments) != _ARGUMENT_COUNTS[operation]:
             message = f"{INTERFACE}.{operation} takes {_ARGUMENT_COUNTS[operation]} arguments, not {len(arguments)}"
@@ -55,7 +59,10 @@ def read_settings(commands: Iterable[Command]) -> Settings:
         raise error("command", "the operator has no platform", hint)
     settings = Settings(paths["hardware_config"], paths["gatemap"], options.pop("router", "gatemap"))
     settings.effort = int(options.pop("effort", 0))
-    settings.free_placement = options.pop("placement", "") == "free"
+    settings.calibration = paths["calibration"]
+    schedule = options.pop("schedule", "off")
+    settings.schedule = next((direction for direction in DIRECTIONS if direction == schedule), None)
+    settings.free_placement = options.pop("placement", "free" if settings.calibration else "identity") == "free"
     settings.checks_each_gate = options.pop("refuse", "gate") == "gate"
     settings.sync_interval = checked_interval(options.pop("sync_interval", str(SYNC_INTERVAL)))
     if (seed := options.pop("seed", None)) is not None:

@@ -1,71 +1,99 @@
 """What our frontend sends for one shot, and how the map operator follows a circuit that it knows beforehand."""
 
+from collections import deque
 from collections.abc import Sequence
 
-from gatemap.circuit import Barrier, Circuit, Conditional, Instruction, Measure, Prep
+from gatemap.circuit import Action, Barrier, Circuit, Conditional, Instruction, Measure, Prep, action_of
 from gatemap.diagnostics import error
 from gatemap.dqcsim.messages import StreamGate
 from gatemap.dqcsim.plugin import Player, Plugin, stream_gate
 from gatemap.sim.analysis import qubits_used, split_final
+from gatemap.timing import Timing
 
 
 def _without_barriers(instructions: Sequence[Instruction]) -> list[Instruction]:
     return [item for item in instructions if not isinstance(item, Barrier)]
 
 
-def in_sending_order(circuit: Circuit) -> list[Instruction]:
+def in_sending_order(circuit: Circuit, keeps_barriers: bool = False) -> list[Instruction]:
     """Each measurement ends a batch of the operator's, so those that can wait go last."""
-    body, final = split_final(_without_barriers(circuit.instructions))
+    body, final = split_final(circuit.instructions if keeps_barriers else _without_barriers(circuit.instructions))
     return [*body, *final]
 
 
-def has_only_final_measurements(circuit: Circuit) -> bool:
-    body, final = split_final(_without_barriers(circuit.instructions))
-    return bool(final) and not any(isinstance(item, Measure | Conditional) for item in body)
+def always_measures(circuit: Circuit) -> bool:
+    return any(isinstance(item, Measure) for item in circuit.instructions)
 
 
 class KnownCircuit:
-    """The stream must be shot after shot of `source`. At each one's first measurement, `mapped` goes downstream."""
+    """The stream must be shot after shot of `source`. At each one's first measurement, all of `mapped` goes downstream.
 
-    def __init__(self, operator: Plugin, references: tuple[int, ...], source: Circuit, mapped: Sequence[Instruction]):
+    Its conditions are decided on the way, and the frontend is then told the outcomes one by one.
+    """
+
+    def __init__(
+        self, operator: Plugin, references: tuple[int, ...], source: Circuit, mapped: Sequence[Instruction],
+        timing: Timing | None,
+    ) -> None:  # fmt: skip
         self._operator = operator
         self._references = references
-        self._mapped = _without_barriers(mapped)
+        self._mapped = mapped
+        self._timing = timing
         upstream = range(1, source.qubit_count + 1)
         resets = [Prep(qubit) for qubit in range(source.qubit_count)]
-        self._actions = [
-            *resets,
-            *(item for item in in_sending_order(source) if not isinstance(item, Conditional | Barrier)),
-        ]
-        self._expected = [stream_gate(action, upstream) for action in self._actions]
-        self._physical_resets = [Prep(qubit) for qubit in qubits_used(self._mapped)]
+        self._instructions = [*resets, *in_sending_order(source)]
+        actions = map(action_of, self._instructions)
+        self._expected = [stream_gate(action, upstream) for action in actions if isinstance(action, Action)]
+        self._physical_resets = [Prep(qubit) for qubit in qubits_used(_without_barriers(mapped))]
         # The first shot needs no resets.
         self._position = len(resets)
-        self._bits: int | None = None
+        # What the frontend knows of this shot, and what it is still to be told.
+        self._bits = 0
+        self._outcomes: dict[int, deque[int]] | None = None
         self.shots = self.received = 0
 
     def follow(self, gate: StreamGate) -> int | None:
         """The outcome, if the gate is a measurement."""
         self.received += 1
-        if self._position == len(self._expected):
-            self._position, self._bits = 0, None
+        self._go_to_next()
         if gate != self._expected[self._position]:
             message = f"gate {self.received} of the stream is not that of the circuit that the operator was given"
             raise error(
                 "command", message, "give it qasm.circuit only right behind gatemap's frontend, on that circuit"
             )
-        action = self._actions[self._position]
+        action = action_of(self._instructions[self._position])
         self._position += 1
         if not isinstance(action, Measure):
             return None
-        if self._bits is None:
-            self._bits = self._send_shot()
-        return self._bits >> action.bit & 1
+        if self._outcomes is None:
+            self._outcomes = self._send_shot()
+        outcome = self._outcomes[action.bit].popleft()
+        self._bits = self._bits & ~(1 << action.bit) | outcome << action.bit
+        return outcome
 
-    def _send_shot(self) -> int:
-        player = Player(self._operator, self._references)
-        for instruction in (*(self._physical_resets if self.shots else ()), *self._mapped):
+    def _go_to_next(self) -> None:
+        """Past the conditions that fail, and at the end of a shot, to the start of the next."""
+        while self._position < len(self._instructions):
+            instruction = self._instructions[self._position]
+            if not isinstance(instruction, Conditional) or instruction.condition.holds(self._bits):
+                return
+            self._position += 1
+        self._position, self._bits, self._outcomes = 0, 0, None
+
+    def _send_shot(self) -> dict[int, deque[int]]:
+        operator, timing = self._operator, self._timing
+        player = Player(operator, self._references)
+        for reset in self._physical_resets if self.shots else ():
+            player.play(reset)
+        now = 0
+        for index, instruction in enumerate(self._mapped):
+            if timing and timing.starts[index] > now:
+                operator.advance_downstream(timing.starts[index] - now)
+                now = timing.starts[index]
             player.play(instruction)
+        if timing and timing.length > now:
+            operator.advance_downstream(timing.length - now)
         self.shots += 1
-        self._operator.synchronize()
-        return player.bits()
+        operator.synchronize()
+        player.bits()
+        return player.history

@@ -1,6 +1,8 @@
 """The map operator's queue: DQCsim's gates on the way in, as instructions on program qubits."""
 
 import math
+import sys
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -17,6 +19,8 @@ from gatemap.gates.naming import Kind
 from gatemap.gates.operator import Operator, Step
 from gatemap.gates.recognition import canonical
 
+NO_MARKER = -1
+
 
 class Marker(NamedTuple):
     """What to do at a barrier: let time pass, or deal with the one gate between it and the next barrier."""
@@ -28,19 +32,19 @@ class Marker(NamedTuple):
 class Slots:
     """Program qubits. Each stands for one upstream qubit at a time, and always has a physical qubit."""
 
-    def __init__(self, physical_count: int) -> None:
-        self.physical_count = physical_count
+    def __init__(self, usable: Sequence[int]) -> None:
+        self._usable = usable
         self.layout: list[int] = []
         self.of: dict[int, int] = {}
         self._freed: set[int] = set()
 
     def allocate(self, reference: int) -> bool:
         """Hand out the lowest free physical qubit. Returns whether it was used before."""
-        if len(self.of) == self.physical_count:
-            message = f"upstream needs more than the platform's {plural(self.physical_count, 'qubit')} at once"
+        if len(self.of) == len(self._usable):
+            message = f"upstream needs more than the platform's {plural(len(self._usable), 'qubit')} at once"
             raise error("too-many-qubits", message, "free some first, or use a larger platform")
         taken = set(self.layout)
-        unused = next(qubit for qubit in range(len(taken) + 1) if qubit not in taken)
+        unused = next((qubit for qubit in self._usable if qubit not in taken), sys.maxsize)
         freed = min(self._freed, key=self.layout.__getitem__, default=None)
         if freed is not None and self.layout[freed] < unused:
             self._freed.remove(freed)
@@ -77,6 +81,11 @@ class Queue:
         self._instructions.append(Barrier((), len(self._markers)))
         self._markers.append(marker)
 
+    def add_barrier(self, references: Sequence[int], nanoseconds: float, cycles: int) -> None:
+        """One of the source's own, which has no marker."""
+        if qubits := tuple(self._slots.of[reference] for reference in references if reference in self._slots.of):
+            self._instructions.append(Barrier(qubits, NO_MARKER, nanoseconds, cycles))
+
     def add(self, gate: StreamGate) -> Operator | None:
         """Measurement i of the gate goes to bit i, so the queue is taken after each gate that measures.
 
@@ -108,7 +117,9 @@ class Queue:
 
     def take(self) -> tuple[Circuit, list[Marker]]:
         everything = tuple(range(len(self._slots.layout)))
-        instructions = [Barrier(everything, i.line) if type(i) is Barrier else i for i in self._instructions]
+        instructions = [
+            Barrier(everything, i.line) if type(i) is Barrier and not i.qubits else i for i in self._instructions
+        ]
         batch = (
             Circuit([Register("q", len(everything))], [Register("b", self._bit_count)], instructions),
             self._markers,

@@ -27,7 +27,8 @@ SIGNATURES = {
     "load_platform": "(path)",
     "map_circuit": (
         "(circuit, platform, gates=None, *, layout=None, seed=0, effort=None, "
-        "router='gatemap', router_options=None, mismatches='avoid', progress=None, format=None)"
+        "router='gatemap', router_options=None, mismatches='avoid', progress=None, format=None, "
+        "schedule=None, calibration=None)"
     ),
     "parse_circuit": (
         "(text, *, format=None, gates=None, platform=None, include_dirs=(), inputs=None, for_drawing=False, "
@@ -37,7 +38,7 @@ SIGNATURES = {
     "render": "(subject, format='txt', *, width=None, calibration=None, layout=(), timeline=False)",
     "run": (
         "(circuit, platform=None, gates=None, *, shots=1000, seed=None, probabilities=False, "
-        "statevector=False, effort=1, progress=None)"
+        "statevector=False, effort=1, progress=None, schedule=None, calibration=None)"
     ),
     "syntax_tree": "(path, *, save_source=False, include_dirs=())",
     "verify": "(source, mapped, platform=None, gates=None, report=None)",
@@ -54,7 +55,7 @@ MEMBERS = {
     "MatrixGate": "kind targets controls matrix",
     "NamedGate": "name qubits parameters",
     "Platform": "qubit_count diagnostics",
-    "RunResult": "counts shots seed diagnostics probabilities statevector",
+    "RunResult": "counts shots seed diagnostics probabilities statevector ideal fidelity",
 }
 FLAGS = {
     "check": "--platform --strict --format --ignore -q --quiet",
@@ -62,12 +63,13 @@ FLAGS = {
     "convert": "--to -o --output --gates --platform --ion-angles --param -I --include --from --force",
     "map": (
         "--platform --gates --to -o --output --report --seed --layout --effort --router "
-        "--router-option --trust-gates --draw --ion-angles --param -I --include --from --force"
+        "--router-option --trust-gates --schedule --calibration --timeline --chip "
+        "--draw --ion-angles --param -I --include --from --force"
     ),
     "verify": "--platform --gates --report --ion-angles --param -I --include --from",
     "run": (
         "--platform --gates --shots --seed --json --probabilities --statevector --histogram "
-        "--dqcsim --operator --init --show-command --verbose "
+        "--dqcsim --operator --init --show-command --verbose --schedule --calibration "
         "--effort --ion-angles --param -I --include --from --force"
     ),
     "ast": "--save-source -I --include",

@@ -70,6 +70,11 @@ class MappedCircuit:
         order, timing = schedule(instructions, footprints, "asap", min(batch.job.router.effort, 1), blocks=None)
         return [instructions[index] for index in order], timing
 
+    def with_timing(self) -> Circuit:
+        assert isinstance(self.circuit, NativeCircuit)
+        instructions, timing = self.timed()
+        return replace(self.circuit, instructions=instructions, timing=timing)
+
     def with_visible_swaps(self) -> Circuit:
         """An equal circuit in which each inserted swap is still one gate, labelled `inserted`."""
         routed, job = self._batch.draft.routed, replace(self._batch.job, optimises=True)

@@ -19,7 +19,7 @@ _COMPILED = "gatemap.mapper.routing.compiled"
 # The kernel counts in whole numbers, so that it gives the same moves compiled or not.
 _STEPS_IN_A_CNOT = 1024
 # For how much of a circuit's depth a qubit is idle, as a rule.
-IDLE_SHARE = 0.6
+_IDLE_SHARE = 0.6
 Tables = TypeVar("Tables", Dag, Device)
 
 
@@ -52,7 +52,7 @@ def device_tables(region: Region, place_sets: Sequence[Sequence[int]]) -> Device
         unit = _STEPS_IN_A_CNOT
         path_cost = np.vstack([region.path_costs, *to_place_sets])
         path_cost = np.maximum(path_cost * unit, path_cost > 0).astype(np.int64)
-        readout, idle = prices.readout - np.median(prices.readout), prices.idle_layer * IDLE_SHARE
+        readout, idle = prices.readout - np.median(prices.readout), prices.idle_layer * _IDLE_SHARE
         order = path_cost[: len(region)]
     return Device(
         size=len(region),

@@ -4,23 +4,26 @@ from collections.abc import Sequence
 from random import Random
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gatemap.mapper.routing.dag import Node
 from gatemap.mapper.routing.placement import Share
-from gatemap.mapper.routing.prices import Prices, Table
+from gatemap.mapper.routing.prices import Prices
 
 _MOST_CENTRES = 160
 # Routing makes about this many CNOTs of each one, in layers that hold about this many.
 _GROWTH, _PER_LAYER = 2.0, 2.0
-COMPACT = 0.2
-RANK = 0.1
+# What a step of distance from the rest of its patch costs a place, in CNOTs for each of its own.
+_PRICE_OF_DISTANCE = 0.2
+# The mean rank of the patches that are drawn, as a share of all.
+_MEAN_RANK = 0.1
 
 
 class Patches:
     """Connected sets of places with just enough room for the qubits, the cheapest first."""
 
     def __init__(
-        self, prices: Prices, hops: Table, share: Share, nodes: Sequence[Node], readouts: Sequence[int]
+        self, prices: Prices, hops: NDArray[np.int64], share: Share, nodes: Sequence[Node], readouts: Sequence[int]
     ) -> None:
         places, self._qubits = share
         count, cnots = len(self._qubits), _GROWTH * sum(node.cnots for node in nodes)
@@ -32,7 +35,9 @@ class Patches:
         is_taken = np.eye(len(hops), dtype=bool)[centres]
         spread = hops[centres].astype(float)
         for size in range(1, count):
-            costs = np.where(is_taken, np.inf, own_cost + (link + COMPACT * spread / size) * max(cnots, 1) / count)
+            costs = np.where(
+                is_taken, np.inf, own_cost + (link + _PRICE_OF_DISTANCE * spread / size) * max(cnots, 1) / count
+            )
             chosen.append(best := costs.argmin(axis=1))
             totals, link, spread = totals + costs[rows, best], np.minimum(link, prices.edge[best]), spread + hops[best]
             is_taken[rows, best] = True
@@ -40,5 +45,5 @@ class Patches:
         self._ranked: list[list[int]] = list({frozenset(patch): patch for patch in ranked}.values())
 
     def draw(self, rng: Random) -> Share:
-        rank = int(rng.expovariate(1 / (RANK * len(self._ranked))))
+        rank = int(rng.expovariate(1 / (_MEAN_RANK * len(self._ranked))))
         return self._ranked[rank % len(self._ranked)], self._qubits

@@ -34,6 +34,8 @@ class Router:
         self.effort = effort
         self.foreign = foreign
         self.may_compile = True
+        # In a stream, the qubits that a batch does not measure are likely to be measured by a later one.
+        self.expects_readouts = False
         self._rng = rng
         self._progress = progress
         # The batches of a stream are nearly always routed on the same region.
@@ -45,6 +47,8 @@ class Router:
     ) -> tuple[list[Node], Route]:
         """The nodes, in the order by which the route numbers them, and the route."""
         qubit_count, effort = len(workload.readouts), EFFORTS[self.effort]
+        if self.expects_readouts:
+            workload = workload._replace(readouts=[max(count, 1) for count in workload.readouts])
         relocator = region.prices and Relocator(region.prices, workload, place_sets, effort.embedding_width)
         if start is not None:
             _require_paths(nodes, region, place_sets, start)

@@ -1,0 +1,52 @@
+"""The noise of a calibration, applied to the backend's state one gate at a time."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from gatemap.calibration.load import load_calibration
+from gatemap.calibration.noise import DeviceNoise
+from gatemap.diagnostics import did_you_mean, error, quote
+from gatemap.dqcsim.messages import Command
+from gatemap.platform.load import load_platform
+from gatemap.sim.noisy.stochastic import depolarize, misread, relax
+from gatemap.sim.reference import State
+
+_OPERATIONS = ("calibration", "platform")
+
+
+def read_noise(commands: Iterable[Command]) -> DeviceNoise:
+    paths = {}
+    for interface, operation, arguments in commands:
+        if operation not in _OPERATIONS or len(arguments) != 1:
+            hint = did_you_mean(
+                operation, set(_OPERATIONS) - {operation}, "give calibration and platform one path each"
+            )
+            raise error("command", f"{quote(f'{interface}.{operation}')} with these arguments is not a command", hint)
+        paths[operation] = arguments[0]
+    if len(paths) < len(_OPERATIONS):
+        raise error("command", "noise needs both gatemap.calibration and gatemap.platform", "pass the other one too")
+    return DeviceNoise(load_calibration(paths["calibration"]), load_platform(paths["platform"]))
+
+
+class BackendNoise:
+    """Behind the map operator, reference p + 1 is physical qubit p. A qubit decays only when it is next needed."""
+
+    def __init__(self, noise: DeviceNoise, state: State[int], random: Callable[[], float]) -> None:
+        self._noise, self._state, self._random = noise, state, random
+        self.cycle = 0
+        self._decayed_until: dict[int, int] = {}
+
+    def decay(self, references: Sequence[int]) -> None:
+        for reference in references:
+            if cycles := self.cycle - self._decayed_until.get(reference, 0):
+                t1, t2, _ = self._noise.calibration.qubit(reference - 1)
+                relax(self._state, reference, t1, t2, cycles * self._noise.platform.cycle_time, self._random)
+                self._decayed_until[reference] = self.cycle
+
+    def depolarize(self, name: str, references: Sequence[int], is_gate: bool) -> None:
+        platform, qubits = self._noise.platform, tuple(reference - 1 for reference in references)
+        nanoseconds = platform.cycles(name, qubits) * platform.cycle_time if is_gate else 0.0
+        if parameter := self._noise.depolarizing(name, qubits, nanoseconds):
+            depolarize(self._state, references, parameter, self._random)
+
+    def read_out(self, reference: int, outcome: int) -> int:
+        return misread(outcome, self._noise.calibration.qubit(reference - 1).readout, self._random)

@@ -5,6 +5,7 @@ Run as a script, this file is that process.
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -19,6 +20,11 @@ def run_on_qx(texts, shots=1):
 def compile_with_openql(texts, platform):
     """For each cQASM 1 text, None if OpenQL compiles it to the end for the platform, or else its reason."""
     return _ask("openql", [{"text": text, "platform": str(platform)} for text in texts])
+
+
+def cycles_in_openql(texts, platform, target):
+    """For each cQASM 1 text, its length as OpenQL schedules it ("asap" or "alap"), or as it stands ("keep")."""
+    return _ask("schedule", [{"text": text, "platform": str(platform), "target": target} for text in texts])
 
 
 def _ask(tool, jobs):
@@ -60,9 +66,28 @@ def _openql(text, platform):
     return None
 
 
+def _schedule(text, platform, target):
+    import openql
+
+    Path("in.cq").write_text(text)
+    openql.initialize()
+    openql.set_option("log_level", "LOG_NOTHING")
+    device = openql.Platform("device", platform)
+    compiler = device.get_compiler()
+    compiler.clear_passes()
+    mode = "keep" if target == "keep" else "discard"
+    compiler.append_pass("io.cqasm.Read", "read", {"cqasm_file": "in.cq", "schedule": mode})
+    if target != "keep":
+        compiler.append_pass("sch.ListSchedule", "schedule", {"scheduler_target": target})
+    compiler.append_pass("io.cqasm.Report", "write", {"output_prefix": "out", "with_statistics": "yes"})
+    compiler.compile_with_frontend(device)
+    return int(re.search(r"Total duration[^:]*: (\d+)", Path("out.cq").read_text())[1])
+
+
 if __name__ == "__main__":
     # Both print to stdout as they please.
     answers = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)
+    tool = {"qx": _qx, "openql": _openql, "schedule": _schedule}[sys.argv[1]]
     for job in json.load(sys.stdin):
-        print(json.dumps({"qx": _qx, "openql": _openql}[sys.argv[1]](**job)), file=answers, flush=True)
+        print(json.dumps(tool(**job)), file=answers, flush=True)

@@ -91,7 +91,7 @@ def map_circuit(
 
 def timing_findings(platform: Platform, scheduled: Circuit | None) -> list[Diagnostic]:
     """What makes times doubtful. A circuit is not scheduled on resources that have faults."""
-    faults = [finding for finding in platform.diagnostics if finding.code == "resource"]
+    faults = [each for each in platform.diagnostics if (each.code, each.severity) == ("resource", "warning")]
     if scheduled is None:
         return faults
     if faults:

@@ -10,6 +10,7 @@ from gatemap.platform.back_ends import back_end_of
 from gatemap.platform.instruments import driven_qubits, signals_of
 from gatemap.platform.model import Operand, Platform, PlatformInstruction, Prototype, Rule, RuleStep
 from gatemap.platform.resource_section import ResourceReader
+from gatemap.platform.resources import applies
 from gatemap.platform.rule_graph import graph_errors
 from gatemap.platform.rule_text import MissingOperand, read_cqasm_steps, read_macro_step, read_operands, split_key
 from gatemap.platform.topology import Topology
@@ -108,7 +109,11 @@ class _Reader:
             for key, value in members.items():
                 read(platform, key, value, members.key_spans[key], cycle_time)
         self.diagnostics += graph_errors(platform)
-        platform.resources += ResourceReader(root, count, self.wrong_resource).resources()
+        for resource, place in ResourceReader(root, count, self.wrong_resource).resources():
+            platform.resources.append(resource)
+            if not any(applies(resource, each.attributes, n) for each in platform.instructions for n in (1, 2, 3)):
+                message = f"the resource {quote(resource.name)} applies to no instruction"
+                self.report("note", place, "resource", message, 'compare its predicate with their "type"')
         return platform
 
     def topology(self, members: JsonObject, count: int) -> Topology:

@@ -38,7 +38,8 @@ class ResourceReader:
             if isinstance(edge, dict) and all(type(edge.get(key)) is int for key in ("id", "src", "dst"))
         }
 
-    def resources(self) -> Iterator[Resource]:
+    def resources(self) -> Iterator[tuple[Resource, Span]]:
+        """Each with the place of its name."""
         section = self._get(self._root, "resources", JsonObject, JsonObject())
         is_current = "resources" in section
         if is_current:
@@ -54,7 +55,7 @@ class ResourceReader:
                 kind, span = self._get(members, "type", str, ""), members.spans.get("type", span)
                 config = self._get(members, "config", JsonObject, JsonObject())
             if resource := self._resource(name, kind.removeprefix("arch.cc_light."), config, span):
-                yield resource
+                yield resource, section.key_spans[name]
 
     def _resource(self, name: str, kind: str, config: JsonObject, span: Span) -> Resource | None:
         if kind in ("Qubit", "qubits"):

@@ -78,7 +78,7 @@ class Recorder(Backend):
                 os._exit(3)
             raise DqcsimError("this backend refuses")
         gate = read_gate(self.api, handle)
-        matrix, data = np.frombuffer(gate.matrix, float).tolist(), gate.data and gate.data.arguments[0].decode()
+        matrix, data = np.frombuffer(gate.matrix, float).tolist(), gate.data and b"".join(gate.data.arguments).decode()
         self.note(gate.name or gate.kind, gate.controls, gate.targets + gate.measures, matrix, data)
         if gate.kind != "custom":
             return super().gate(handle)

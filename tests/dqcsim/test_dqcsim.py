@@ -239,7 +239,7 @@ PREDEFINED = dict(
 PREDEFINED |= {"RX": 150, "RY": 151, "RZ": 152, "PHASE_K": 153, "PHASE": 154, "R": 191, "SWAP": 200, "SQSWAP": 201}
 
 
-@pytest.mark.parametrize("type_name", FILE_TYPES)
+@pytest.mark.parametrize("type_name", PREDEFINED)
 def test_matrices_and_detection_agree_with_libdqcsim(type_name):
     api, loaded = Api(), gates(g=type_name)
     api.declare("mat_predef", "H:IH")
@@ -255,7 +255,7 @@ def test_matrices_and_detection_agree_with_libdqcsim(type_name):
 
     _, matrix, values = their_matrix(type_name)
     assert equal(loaded.construct("g", range(loaded["g"].width), values).matrix, matrix, 1e-12)
-    for other in FILE_TYPES:
+    for other in PREDEFINED:
         handle, matrix, _ = their_matrix(other)
         ours = (
             loaded.detect(gatemap.MatrixGate("unitary", tuple(range(FILE_TYPES[other].targets)), (), matrix))

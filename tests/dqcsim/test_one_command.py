@@ -46,13 +46,14 @@ def test_each_shot_reaches_the_backend_as_map_would_map_it(cli, file, tmp_path, 
     path, device = file("c.qasm", qasm2(body + "measure q -> c;", 6)), gatemap.load_platform("surface7")
     words = ("run", path, "--platform", "surface7", "--dqcsim", "recorder", "--shots", 3, *seed)
     cli("gatemap", *words, env=os.environ | {"RECORD": "record"})
-    mapped = gatemap.map_circuit(gatemap.load_circuit(path), device, effort=1, seed=seed[1] if seed else 0).circuit
+    options = {"effort": 1, "seed": seed[1] if seed else 0, "schedule": "alap"}
+    mapped = gatemap.map_circuit(gatemap.load_circuit(path), device, **options).circuit
     wanted = [(g.qubits, g.operator.matrix.tobytes()) for g in mapped.instructions if isinstance(g, Gate)]
-    record = map(json.loads, (tmp_path / "record").read_text().splitlines())
+    record = list(map(json.loads, (tmp_path / "record").read_text().splitlines()))
+    assert sum(event[1] for event in record if event[0] == "advance") == 3 * mapped.timing.length
     sent = [
         (tuple(qubit - 1 for qubit in controls + targets), np.array(numbers).tobytes())
-        for kind, controls, targets, numbers, _ in record
-        if kind == "unitary"
+        for kind, controls, targets, numbers, _ in (event for event in record if event[0] == "unitary")
     ]
     assert sent == wanted * 3
 

@@ -21,6 +21,8 @@ _MOST_CNOTS_FOR_A_READOUT = 200
 class Prices(NamedTuple):
     # For each two places: a CNOT between them, or infinity if they cannot swap.
     edge: Table
+    # Whether they are in different cores, so that they can swap but share no gate.
+    is_link: NDArray[np.bool_]
     # For each place: a measurement, a Hadamard gate, and idling for a nanosecond.
     readout: Table
     hadamard: Table
@@ -48,7 +50,9 @@ def find_prices(
             times.append(nanoseconds)
     edge = np.maximum(edge, max(readout.mean() / _MOST_CNOTS_FOR_A_READOUT, 1e-9))
     usual = float(np.percentile(edge[edge < np.inf], _USUAL_PERCENTILE)) if times else 1.0
-    return Prices(edge / usual, readout / usual, hadamard / usual, idle / usual, float(np.median(times or [0])))
+    cores = np.array(qubits) // target.platform.topology.core_size
+    is_link, layer = cores[:, None] != cores, float(np.median(times or [0]))
+    return Prices(edge / usual, is_link, readout / usual, hadamard / usual, idle / usual, layer)
 
 
 def cheapest_paths(edge: Table) -> Table:

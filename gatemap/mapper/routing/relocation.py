@@ -159,7 +159,9 @@ class Relocator:
             totals = costs[:, None] + usage.own_costs[vertex][options]
             for column, cnots in links[vertex]:
                 # An edge whose gates all cancel must still exist.
-                totals = totals + max(cnots, 1e-6) * self._prices.edge[rows[:, column, None], options]
+                edges = rows[:, column, None], options
+                is_alike = self._prices.is_link[edges] == self._prices.is_link[order[column], vertex]
+                totals = totals + max(cnots, 1e-6) * np.where(is_alike, self._prices.edge[edges], np.inf)
             totals[np.take_along_axis(is_taken, options, axis=1)] = np.inf
             flat = totals.reshape(-1)
             kept = np.flatnonzero(flat < np.inf)

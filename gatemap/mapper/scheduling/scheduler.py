@@ -17,8 +17,8 @@ Direction = Literal["asap", "alap"]
 DIRECTIONS: tuple[Direction, ...] = ("asap", "alap")
 
 # For each effort: how many instructions to go through in all, and the most sweeps for a short circuit.
-_EFFORTS = ((0, 2), (20_000, 30), (40_000, 60), (80_000, 150), (800_000, 1_000), (8_000_000, 6_000))
-_FEWEST_SWEEPS = 4
+_EFFORTS = ((5_000, 20), (20_000, 30), (40_000, 60), (60_000, 100), (800_000, 1_000), (8_000_000, 6_000))
+_FEWEST_SWEEPS = 6
 # Where only qubits are in the way, there is little to choose.
 _SWEEPS_WITHOUT_RESOURCES = 2
 # How often to start afresh, and by how many usual gate times priorities are shaken at most.
@@ -47,16 +47,21 @@ def schedule(
     blocks: Blocks | None,
 ) -> Schedule:
     """With `blocks`, which knows the gates' axes, gates that commute may change places."""
-    precedence = find_precedence(instructions, list(map(footprints.of, instructions)), blocks.axes if blocks else None)
+    needs, is_backward = list(map(footprints.of, instructions)), direction == "alap"
+    precedence = find_precedence(instructions, needs, blocks.axes if blocks else None)
     search = _Search(precedence)
     budget, most = _EFFORTS[effort]
     sweeps = min(max(budget // max(len(instructions), 1), _FEWEST_SWEEPS), most)
-    if not any(footprint.shares or footprint.loads for footprint in precedence.footprints):
+    if not any(footprint.shares or footprint.loads for footprint in needs):
         sweeps = _SWEEPS_WITHOUT_RESOURCES if blocks else 0
-    best = search.best_of(sweeps, is_backward=direction == "alap")
+    best = search.best_of(sweeps, is_backward)
+    if blocks and sweeps > _FEWEST_SWEEPS:
+        # More freedom can also mislead a greedy sweep.
+        as_written = _Search(find_precedence(instructions, needs, None)).best_of(_FEWEST_SWEEPS, is_backward)
+        best = min(best, as_written, key=lambda each: each.length)
     starts = search.mirrored(best).starts if best.is_backward else best.starts
     order = in_time_order(precedence, starts)
-    durations = [precedence.footprints[index].cycles for index in order]
+    durations = [needs[index].cycles for index in order]
     return Schedule(order, Timing([starts[index] for index in order], durations, footprints.platform.cycle_time))
 
 
@@ -83,30 +88,30 @@ class _Search:
         paths = {backward: remaining_cycles(view) for backward, view in self._views.items()}
         shortest_possible = max(bound for _, bound in paths.values())
         best = None
-        for backward in (True, False):
+        for backward, by_end in ((True, False), (False, False), (True, True), (False, True)):
             if length > shortest_possible:
-                yield (latest := self._sweep(backward, paths[backward][0], 0))
+                yield (latest := self._sweep(backward, paths[backward][0], 0, by_end))
                 best = min(latest, best or latest, key=lambda each: each.length)
                 length = min(length, latest.length)
         while best and length > shortest_possible:
-            latest = best
+            latest, by_end = best, self._rng.random() < 0.5
             if self._rng.random() < _FRESH_STARTS:
                 backward = self._rng.random() < 0.5
-                yield (latest := self._sweep(backward, paths[backward][0], 2 * self._spread()))
+                yield (latest := self._sweep(backward, paths[backward][0], 2 * self._spread(), by_end))
                 length = min(length, latest.length)
             for _ in range(2):
                 # What ended last is the most urgent on the way back.
-                yield (latest := self._sweep(not latest.is_backward, self._ends(latest), self._spread()))
+                yield (latest := self._sweep(not latest.is_backward, self._ends(latest), self._spread(), by_end))
                 best = min(latest, best, key=lambda each: each.length)
             length = min(length, best.length)
 
     def _spread(self) -> float:
         return self._rng.uniform(0.1, _LARGEST_SPREAD) * self._usual_cycles
 
-    def _sweep(self, is_backward: bool, priorities: list[int], spread: float) -> _Attempt:
+    def _sweep(self, is_backward: bool, priorities: list[int], spread: float, by_end: bool) -> _Attempt:
         random = self._rng.random
         jittered = [priority + spread * random() for priority in priorities]
-        return self._attempt(is_backward, by_priority(self._views[is_backward], jittered))
+        return self._attempt(is_backward, by_priority(self._views[is_backward], jittered, by_end))
 
     def _ends(self, attempt: _Attempt) -> list[int]:
         return [start + cycles for start, cycles in zip(attempt.starts, self._cycles, strict=True)]

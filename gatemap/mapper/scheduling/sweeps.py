@@ -10,23 +10,27 @@ from gatemap.mapper.scheduling.footprints import Footprint, Load, Unit
 from gatemap.mapper.scheduling.precedence import NO_GROUP, Precedence
 
 
-def by_priority(precedence: Precedence, priorities: Sequence[float]) -> list[int]:
-    """List scheduling: in each cycle, start what can start, the highest priority first."""
+def by_priority(precedence: Precedence, priorities: Sequence[float], by_end: bool) -> list[int]:
+    """List scheduling: in each cycle, start what can start, the highest priority first.
+
+    With `by_end`, it goes by what can end in each cycle instead, so a long gate waits for a short one.
+    """
     footprints, _, groups_of, members, before, after, _ = precedence
     # What takes no time holds up nothing, and may let something else start.
     ranks = [-priority if each.cycles else -1e300 for priority, each in zip(priorities, footprints, strict=True)]
     waits_for = [sum([before[group] != NO_GROUP for group in groups]) for groups in groups_of]
     unstarted, group_ends = list(map(len, members)), [0] * len(members)
     starts = [0] * len(footprints)
-    ready = [(0, ranks[index], index) for index, count in enumerate(waits_for) if not count]
+    leads = [each.cycles if by_end else 0 for each in footprints]
+    ready = [(leads[index], ranks[index], index) for index, count in enumerate(waits_for) if not count]
     heapify(ready)
     bookings = Bookings()
     while ready:
-        cycle, rank, index = heappop(ready)
-        footprint = footprints[index]
+        turn, rank, index = heappop(ready)
+        footprint, cycle = footprints[index], turn - leads[index]
         later = bookings.not_before(footprint, cycle)
         if later > cycle:
-            heappush(ready, (later, rank, index))
+            heappush(ready, (later + leads[index], rank, index))
             continue
         bookings.book(footprint, cycle)
         starts[index], end = cycle, cycle + footprint.cycles
@@ -39,7 +43,7 @@ def by_priority(precedence: Precedence, priorities: Sequence[float]) -> list[int
                 starts[follower] = max(starts[follower], group_end)
                 waits_for[follower] -= 1
                 if not waits_for[follower]:
-                    heappush(ready, (starts[follower], ranks[follower], follower))
+                    heappush(ready, (starts[follower] + leads[follower], ranks[follower], follower))
     return starts
 
 

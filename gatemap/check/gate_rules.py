@@ -4,11 +4,26 @@ from collections.abc import Callable, Iterator
 
 from gatemap.check.universality import missing_for_universality
 from gatemap.diagnostics import Diagnostic, plural, quote
+from gatemap.gatefile.agreement import agreement
 from gatemap.gatefile.entry import Entry
 from gatemap.gatefile.gatefile import GateFile
-from gatemap.gatefile.names import name_mismatches
+from gatemap.gatefile.names import name_mismatch, name_mismatches
 from gatemap.gates.matrices import equivalent, identity, strip_controls
 from gatemap.gates.operator import Operator
+
+
+def unjudged_by_name(gates: GateFile) -> list[str]:
+    """The entries of which the name says nothing that could be checked."""
+    silent = (entry for entry in gates.values() if agreement(entry).verdict == "unjudged")
+    return [entry.name for entry in silent if name_mismatch(gates, entry) is None]
+
+
+def restated_gates(gates: GateFile) -> Iterator[Diagnostic]:
+    for entry in gates.values():
+        if agreement(entry).verdict == "restated":
+            message = f"{quote(entry.name)} is the gate of that name, with unusual units or order of parameters"
+            hint = "a cQASM circuit that is read with this file must use them too"
+            yield gates.diagnostic("note", entry, "other-units", message, hint)
 
 
 def full_controlled_matrices(gates: GateFile) -> Iterator[Diagnostic]:
@@ -42,6 +57,7 @@ def universality(gates: GateFile) -> Iterator[Diagnostic]:
 
 GATE_RULES: tuple[Callable[[GateFile], Iterator[Diagnostic]], ...] = (
     name_mismatches,
+    restated_gates,
     full_controlled_matrices,
     undetectable_entries,
     universality,

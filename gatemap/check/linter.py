@@ -1,14 +1,18 @@
 """Running every lint rule on some files."""
 
 import os
-from collections.abc import Collection, Iterable, Iterator
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from gatemap import limits
 from gatemap.calibration.recognition import is_calibration
 from gatemap.check.codes import LINT_CODES
-from gatemap.check.gate_rules import GATE_RULES
+from gatemap.check.gate_rules import GATE_RULES, unjudged_by_name
+from gatemap.check.pairing import platform_for
+from gatemap.check.report import Report
 from gatemap.diagnostics import Diagnostic, GatemapError, did_you_mean, error, quote
 from gatemap.gatefile.load import is_platform, read_gates
+from gatemap.gatefile.original import incompatibilities
 from gatemap.jsontext import Document, parse_json
 from gatemap.source import PathLike, Source, read_source
 
@@ -17,24 +21,35 @@ from gatemap.source import PathLike, Source, read_source
 
 def check_files(*paths: PathLike, platform: PathLike | None = None, ignore: Collection[str] = ()) -> list[Diagnostic]:
     """Everything there is to say about these gate files, platforms or calibrations. Faults do not raise."""
+    return report_on(paths, platform, ignore).diagnostics
+
+
+def report_on(
+    paths: Sequence[PathLike], platform: PathLike | None = None, ignore: Collection[str] = (), original: bool = False
+) -> Report:
+    """With `original`, also what dqcsim-openql-mapper would refuse or misread."""
     for code in ignore:
         if code not in LINT_CODES:
             hint = did_you_mean(code, LINT_CODES, "the codes are " + ", ".join(LINT_CODES))
             raise error("unknown-code", f"{quote(code)} is not a lint rule that can be switched off", hint)
-    found: list[Diagnostic] = []
-    against = None
-    try:
-        against = None if platform is None else parse_json(_source(platform))
-    except GatemapError as problem:
-        found += problem.diagnostics
-    for path in paths:
-        try:
-            document = parse_json(_source(path))
-            check = _check_calibration if is_calibration(document) else _check_document
-            found += _in_order(check(document, against), document.source.name)
-        except GatemapError as problem:
-            found += problem.diagnostics
-    return [d for d in dict.fromkeys(found) if d.severity == "error" or d.code not in ignore]
+    report = Report(len(paths))
+    against = None if platform is None else _parsed(platform)
+    files = [_parsed(path) for path in paths]
+    documents = [file for file in files if isinstance(file, Document)]
+    partners = _partners(documents) if platform is None else {}
+    report.partners = {name: partner.source.name if partner else None for name, partner in partners.items()}
+    # A gate file gives its platform's names their meaning, so that platform is not judged without it too.
+    taken = [partners.get(document.source.name) for document in documents if not is_calibration(document)]
+    found = list(against.diagnostics) if isinstance(against, GatemapError) else []
+    for file in files:
+        if isinstance(file, GatemapError):
+            found += file.diagnostics
+        elif not any(file is partner for partner in taken):
+            partner = against if isinstance(against, Document) else partners.get(file.source.name)
+            found += _findings(file, partner, report, original)
+    report.unjudged = {file: names for file, names in report.unjudged.items() if names}
+    report.diagnostics = [d for d in dict.fromkeys(found) if d.severity == "error" or d.code not in ignore]
+    return report
 
 
 def assert_valid(*paths: PathLike, platform: PathLike | None = None, ignore: Collection[str] = ()) -> None:
@@ -51,6 +66,32 @@ def _source(path: PathLike) -> Source:
     from gatemap.platform.load import platform_source
 
     return platform_source(path)
+
+
+def _parsed(path: PathLike) -> Document | GatemapError:
+    try:
+        return parse_json(_source(path))
+    except GatemapError as problem:
+        return problem
+
+
+def _partners(documents: list[Document]) -> dict[str, Document | None]:
+    """If there are platforms among the documents, the one for each other document, by its name."""
+    platforms = {document.source.name: document for document in documents if is_platform(document)}
+    kinds = {d.source.name: is_calibration(d) for d in documents if platforms and not is_platform(d)}
+    counts = Counter(kinds.values())
+    chosen = {name: platform_for(name, counts[kind] - 1, list(platforms)) for name, kind in kinds.items()}
+    return {name: None if platform is None else platforms[platform] for name, platform in chosen.items()}
+
+
+def _findings(document: Document, against: Document | None, report: Report, original: bool) -> list[Diagnostic]:
+    try:
+        if is_calibration(document):
+            return _in_order(_check_calibration(document, against), document.source.name)
+        return _in_order(_check_document(document, against, report, original), document.source.name)
+    except GatemapError as problem:
+        # Its platform must not go unchecked.
+        return [*problem.diagnostics, *(_findings(against, None, report, False) if against else ())]
 
 
 def _in_order(diagnostics: Iterable[Diagnostic], first_file: str) -> list[Diagnostic]:
@@ -72,7 +113,9 @@ def _check_calibration(document: Document, against: Document | None) -> Iterator
         yield from problem.diagnostics
 
 
-def _check_document(document: Document, against: Document | None) -> Iterator[Diagnostic]:
+def _check_document(
+    document: Document, against: Document | None, report: Report, original: bool
+) -> Iterator[Diagnostic]:
     gates = None
     broken: set[str] = set()
     if is_platform(document):
@@ -83,9 +126,12 @@ def _check_document(document: Document, against: Document | None) -> Iterator[Di
         broken = {(d.gate or "").strip().lower() for d in gates.diagnostics if d.severity == "error"}
         for rule in GATE_RULES:
             yield from (d for d in rule(gates) if not (broken and d.code == "not-universal"))
+        yield from incompatibilities(document, gates) if original else ()
+        report.entries[document.source.name] = len(gates)
+        report.unjudged[document.source.name] = unjudged_by_name(gates)
     if against is None:
         return
-    from gatemap.check.platform_rules import platform_findings
+    from gatemap.check.platform_rules import judged_by_rule, platform_findings
     from gatemap.platform.load import read_platform
 
     try:
@@ -94,6 +140,9 @@ def _check_document(document: Document, against: Document | None) -> Iterator[Di
         yield from problem.diagnostics
         return
     yield from platform.diagnostics
+    if gates is not None:
+        judged = judged_by_rule(platform, gates)
+        report.unjudged[document.source.name] = [n for n in unjudged_by_name(gates) if n.strip().lower() not in judged]
     # What follows from an error is not reported again.
     faulty = {d.gate for d in platform.diagnostics if d.severity == "error"} | broken
     echoes = ("missing-entry", "missing-instruction", "unjudged-rule")

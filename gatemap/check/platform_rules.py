@@ -26,6 +26,15 @@ def platform_findings(platform: Platform, gates: GateFile | None) -> Iterator[Di
         yield from operand_disagreements(platform, gates)
 
 
+def judged_by_rule(platform: Platform, gates: GateFile) -> set[str]:
+    """The names with a rule that was multiplied out and compared with their entry."""
+    judge = Judge(platform, gates)
+    rules = (rule for rule in platform.rules if rule.name in gates and not is_move(rule.name))
+    # A rule that names its own gate agrees with any entry.
+    telling = (rule for rule in rules if all(step.name != rule.name for step in rule.steps or ()))
+    return {rule.name for rule in telling if judge.verdict(rule).status in ("sound", "disturbing", "wrong")}
+
+
 def rule_notes(judge: Judge) -> Iterator[Diagnostic]:
     for rule in judge.platform.rules:
         verdict, name = judge.verdict(rule), quote(str(rule))

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from gatemap.gatefile.entry import SAMPLE_PARAMETERS, Entry
+from gatemap.gatefile.agreement import samples_for
+from gatemap.gatefile.entry import Entry
 from gatemap.gates.bloch import Real, generate, is_clifford, rotation_of
 from gatemap.gates.matrices import TOLERANCE, Matrix, equivalent, identity, qubit_count
 
@@ -14,8 +15,7 @@ def missing_for_universality(entries: list[Entry]) -> str | None:
     """Why the gates are not universal, or None if they are or may be."""
     operators = []
     for entry in entries:
-        samples = SAMPLE_PARAMETERS if entry.parameters else SAMPLE_PARAMETERS[:1]
-        operators += [entry.operator(sample[: entry.parameters]) for sample in samples]
+        operators += [entry.operator(values) for values in samples_for(entry)]
     wide = [op for op in operators if op.width > 1]
     entangling = [op for op in wide if _entangles(op.matrix, op.controls)]
     if not entangling:

@@ -9,7 +9,7 @@ import click
 from gatemap.check.codes import LINT_CODES
 from gatemap.cli.console import has_colour
 from gatemap.cli.inputs import FILE, platform_option
-from gatemap.diagnostics import Diagnostic, did_you_mean, plural, printable
+from gatemap.diagnostics import Diagnostic, did_you_mean, printable
 
 _GITHUB_LEVELS = {"error": "error", "warning": "warning", "note": "notice"}
 
@@ -30,9 +30,16 @@ def _codes(_context: click.Context, _option: click.Parameter, values: tuple[str,
 @click.option("--strict", is_flag=True, help="Fail on warnings too.")
 @click.option("--format", "style", type=click.Choice(["text", "json", "github"]), default="text", help="How to report.")
 @click.option("--ignore", multiple=True, metavar="CODE", callback=_codes, help="Switch off a rule. Can be repeated.")
+@click.option("--original", is_flag=True, help="Warn of what dqcsim-openql-mapper would refuse or misread.")
 @click.option("-q", "--quiet", is_flag=True, help="Leave out the notes.")
 def command(
-    files: tuple[str, ...], platform: str | None, strict: bool, style: str, ignore: list[str], quiet: bool
+    files: tuple[str, ...],
+    platform: str | None,
+    strict: bool,
+    style: str,
+    ignore: list[str],
+    original: bool,
+    quiet: bool,
 ) -> None:
     """Check gate files, platforms and calibrations.
 
@@ -40,18 +47,20 @@ def command(
     Example:
       gatemap check configs/qx-gates.json --platform qx --strict
     """
-    from gatemap.check.linter import check_files
+    from gatemap.check.linter import report_on
 
-    found = [d for d in check_files(*files, platform=platform, ignore=ignore) if not (quiet and d.severity == "note")]
+    report = report_on(files, platform, ignore, original)
+    found = report.diagnostics = [d for d in report.diagnostics if not (quiet and d.severity == "note")]
     counts = Counter(diagnostic.severity for diagnostic in found)
     if style == "json":
-        print(json.dumps({"diagnostics": list(map(_as_json, found))}, indent=2))
+        uncompared = [file for file, partner in report.partners.items() if partner is None]
+        gaps = {key: value for key, value in (("unjudged", report.unjudged), ("uncompared", uncompared)) if value}
+        print(json.dumps({"diagnostics": list(map(_as_json, found)), **gaps}, indent=2))
     else:
         for diagnostic in found:
             print(_annotation(diagnostic) if style == "github" else diagnostic.render(has_colour(sys.stdout)))
         sys.stdout.flush()
-        summary = ", ".join(plural(count, severity) for severity, count in counts.items()) or "all is well"
-        print(f"{plural(len(files), 'file')} checked: {summary}", file=sys.stderr)
+        print("\n".join(map(printable, report.summary())), file=sys.stderr)
     raise click.exceptions.Exit(int(bool(counts["error"] or (strict and counts["warning"]))))
 
 

@@ -47,10 +47,11 @@ def _ways(entry: Entry, meaning: Meaning) -> Iterator[tuple[Sequence[int], Seque
         yield from product(permutations(range(entry.parameters)), product(_UNITS, repeat=entry.parameters))
 
 
-def _samples(entry: Entry) -> list[tuple[float, ...]]:
-    """With a fraction added, since a gate that takes turns does nothing for whole numbers."""
+def samples_for(entry: Entry) -> list[tuple[float, ...]]:
+    """Parameters at which the gate is nothing special."""
     if not entry.parameters:
         return [()]
+    # A gate that takes turns does nothing for whole numbers.
     shift = 0.0 if entry.type and entry.type.takes_whole_numbers else 0.137
     return [tuple(value + shift for value in sample[: entry.parameters]) for sample in SAMPLE_PARAMETERS]
 
@@ -61,7 +62,7 @@ def _means(entry: Entry, meaning: Meaning, order: Sequence[int], units: Sequence
         return False
     if parked < 0 or (parked and not meaning.parks):
         return False
-    for values in _samples(entry):
+    for values in samples_for(entry):
         named = meaning.operator(tuple(values[index] * units[index] for index in order))
         named = Operator(controls=named.controls, matrix=tensor(named.matrix, identity(parked)))
         if not same_action(entry.kind, entry.operator(values), named):
@@ -72,5 +73,5 @@ def _means(entry: Entry, meaning: Meaning, order: Sequence[int], units: Sequence
 def _lies_within(entry: Entry, family: Meaning) -> bool:
     if entry.kind != "unitary" or entry.width != family.width:
         return False
-    matrices = (entry.operator(values).full_matrix for values in _samples(entry))
+    matrices = (entry.operator(values).full_matrix for values in samples_for(entry))
     return all(solve(family.type, matrix, ignore_phase=True) is not None for matrix in matrices)

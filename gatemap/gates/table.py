@@ -265,7 +265,7 @@ TYPES: dict[str, GateType] = {row.name: row for row in (
           recipe=_xxyyzz_recipe),
     _pair("fsim", "exp(-iθ(XX + YY)/2), and the phase e^(-iφ) where both are 1", _fsim, "FSIM", 2,
           recipe=_fsim_recipe),
-    _pair("molmer_sorensen", "with φ0, φ1 and θ: RXX(θ), with its axes turned to φ0 and φ1 in the XY plane",
+    _pair("molmer_sorensen", "MS(φ0, φ1, θ), which is RXX(θ) with its axes at φ0 and φ1 in the XY plane",
           _molmer_sorensen, "MS", 3, recipe=_ms_recipe),
     GateType("xx_plus_yy", "XY interaction by θ with phase β", _xx_plus_yy, parameters=2, targets=2),
     GateType("xx_minus_yy", "XX-YY interaction by θ with phase β", _xx_minus_yy, parameters=2, targets=2),

@@ -146,8 +146,14 @@ class OneQubitSet:
         return bool(self._general or len(self._turns) > 1 or self._quarter_turns or self.pulses.is_universal)
 
     @cached_property
+    def _beyond_pulses(self) -> list[Operator]:
+        """The families with two free angles that are more than a pulse's angle and axis, such as U2."""
+        wide = (family for family in self._partial if family.type and span_of(family.type).rank == 2)
+        return [family for family in wide if not member(family, TYPES["r"].matrix(0.7, 1.9))]
+
+    @cached_property
     def _fitter(self) -> "Fitter | None":
-        if self._has_formula or not self._partial:
+        if not self._partial or (self._has_formula and not self._beyond_pulses):
             return None
         from gatemap.synthesis.fitting import Fitter
 
@@ -172,8 +178,8 @@ class OneQubitSet:
                 return best
         if self._general:
             return [_with_angles(self._general, euler_angles(matrix)[:3])]
-        if best is None and self._fitter:
-            best = self._fitter.make(matrix)
+        if (best is None or len(best) > 2) and self._fitter:
+            best = min(filter(None, (best, self._fitter.make(matrix))), key=len, default=None)
         return best if best is not None else self._search(rotation)
 
     def _with_partial_families(self, matrix: Matrix) -> Iterator[list[Operator]]:
@@ -181,8 +187,8 @@ class OneQubitSet:
             z_turn = partial(self._turn, 2) if 2 in self._turns else None
             if (gates := self.pulses.make(matrix, z_turn)) is not None:
                 yield gates
-        if not self.pulses.is_universal:
-            yield from ([gate] for family in self._partial if (gate := member(family, matrix, self._rounding)))
+        families = self._beyond_pulses if self.pulses.is_universal else self._partial
+        yield from ([gate] for family in families if (gate := member(family, matrix, self._rounding)))
 
     def nearest(self, matrix: Matrix, most: float) -> list[Operator] | None:
         """The short product of fixed gates that is closest to the matrix, if it is within `most` in operator norm."""

@@ -58,7 +58,7 @@ MEMBERS = {
     "RunResult": "counts shots seed diagnostics probabilities statevector ideal fidelity",
 }
 FLAGS = {
-    "check": "--platform --strict --format --ignore -q --quiet",
+    "check": "--platform --strict --format --ignore --original -q --quiet",
     "show": "--json",
     "convert": "--to -o --output --gates --platform --ion-angles --param -I --include --from --force",
     "map": (

@@ -3,9 +3,11 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
+from itertools import takewhile
 from typing import TYPE_CHECKING
 
-from gatemap.gates.operator import CX, SWAP, Operator, Step
+from gatemap.gates.matrices import identity
+from gatemap.gates.operator import CX, SWAP, Operator, Step, standard
 from gatemap.limits import CACHE_SIZE
 from gatemap.mapper.device.entanglers import Entangler, cnot_recipes
 from gatemap.mapper.device.qubit_gates import QubitGates
@@ -69,10 +71,19 @@ class PairGates:
         fewest = repertoire.count(CNOT_POINT) if repertoire else None
         # The recipes with Clifford gates go first: they take fewer one-qubit gates.
         for recipes in cnot_recipes(self.entanglers, most=fewest or 8):
-            lengths = [(length, i) for i, recipe in enumerate(recipes) if (length := self.length(recipe)) is not None]
+            lengths = {i: length for i, recipe in enumerate(recipes) if (length := self.length(recipe)) is not None}
             if lengths:
-                return recipes[min(lengths)[1]]
+                return recipes[min(lengths, key=lambda i: (self._flips(recipes[i]), lengths[i]))]
         return repertoire.make(CX.full_matrix) if repertoire else None
+
+    def _flips(self, cnot: list[Step]) -> int:
+        """With pulses, turns about Z are free. So count the qubits on which a CZ by this recipe starts with more."""
+        leading = takewhile(lambda step: len(step[1]) == 1, cnot)
+        frames = [identity(1), standard("h").matrix]
+        for operator, (place,) in leading:
+            frames[place] = operator.matrix @ frames[place]
+        ends = zip(self.ends, frames, strict=True)
+        return sum(end.gates.saves_by_z_turns and bool(abs(frame[0, 1]) > end.rounding) for end, frame in ends)
 
     @cached_property
     def swap(self) -> list[Step] | None:

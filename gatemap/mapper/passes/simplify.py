@@ -1,34 +1,58 @@
 """Cancel and merge gates before routing, while a swap is still only a change of names."""
 
-from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from itertools import islice
 
 from gatemap.gates.operator import Operator
+from gatemap.mapper.device.pair_gates import PairGates
 from gatemap.mapper.job import Job
-from gatemap.mapper.rewriting.draft import Draft
+from gatemap.mapper.rewriting.draft import Draft, gate_in
 from gatemap.mapper.rewriting.merging import merge_thoroughly
+
+# Up to this many instructions, a second try takes no time that anyone would notice.
+_SMALL_CIRCUIT = 500
 
 
 def simplify(draft: Draft, job: Job) -> None:
-    if draft.may_fuse:
-        merge_thoroughly(draft, job.blocks, relabel=True, gains_by_swap=_in_own_gates(job))
+    if not draft.may_fuse:
+        return
+    pair = _unusual_pair(job)
+    gains_by_swap = partial(_gains_by_swap, job, pair) if pair else None
+    other = replace(draft, evidence=list(draft.evidence))
+    merge_thoroughly(draft, job.blocks, True, gains_by_swap)
+    if len(other.instructions) <= _SMALL_CIRCUIT and job.target.is_unconstrained:
+        # A gate that can join an earlier or a later one takes the first that it meets, which may save less.
+        merge_thoroughly(other, job.blocks, True, gains_by_swap, backward_first=True)
+        if _cost(other, job, pair) < _cost(draft, job, pair):
+            draft.instructions, draft.final_layout, draft.evidence = (
+                other.instructions,
+                other.final_layout,
+                other.evidence,
+            )
 
 
-def _in_own_gates(job: Job) -> Callable[[Operator], bool] | None:
-    """Which gates are better off with a swap, on a platform whose two-qubit gate is not just a CNOT in disguise."""
-    target, blocks, topology = job.target, job.blocks, job.target.platform.topology
+def _unusual_pair(job: Job) -> PairGates | None:
+    """The gates on one of the first edges, if they are more than a CNOT in disguise."""
+    topology = job.target.platform.topology
     edges = ((a, b) for a in range(min(topology.qubit_count, 16)) for b in islice(topology.neighbours(a), 4))
-    pair = next((pair for edge in edges if (pair := target.on_pair(*edge)).cnot), None)
-    if pair is None or not pair.shortcuts:
-        return None
+    pair = next((pair for edge in edges if (pair := job.target.on_pair(*edge)).cnot), None)
+    return pair if pair and pair.shortcuts else None
 
-    def gains_by_swap(operator: Operator) -> bool:
-        if operator.is_opaque:
-            return False
-        alone, with_swap = (pair.count(blocks.point(operator), then_swap) for then_swap in (False, True))
-        if with_swap == alone:
-            return blocks.saves_cnots_by_swap(operator)
-        # Where qubits have to be routed, a swap on every CNOT would scatter them. The router adds those that help.
-        return with_swap < alone and (target.is_unconstrained or blocks.saves_cnots_by_swap(operator))
 
-    return gains_by_swap
+def _gains_by_swap(job: Job, pair: PairGates, operator: Operator) -> bool:
+    if operator.is_opaque:
+        return False
+    saves_cnots = job.blocks.saves_cnots_by_swap(operator)
+    # Where qubits have to be routed, a swap on every CNOT would scatter them. The router adds those that help.
+    if not (saves_cnots or job.target.is_unconstrained):
+        return False
+    point = job.blocks.point(operator)
+    alone, with_swap = pair.count(point), pair.count(point, then_swap=True)
+    return with_swap < alone or (with_swap == alone and saves_cnots)
+
+
+def _cost(draft: Draft, job: Job, pair: PairGates | None) -> int:
+    gates = (gate for gate in map(gate_in, draft.instructions) if gate and len(gate.qubits) == 2)
+    operators = [gate.operator for gate in gates if not gate.operator.is_opaque]
+    return sum(pair.count(job.blocks.point(op)) if pair else job.blocks.costs(op)[0] for op in operators)

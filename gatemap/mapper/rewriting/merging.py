@@ -15,7 +15,11 @@ _LARGEST_BLOCK = 200
 
 
 def merge_thoroughly(
-    draft: Draft, blocks: Blocks, relabel: bool, gains_by_swap: Callable[[Operator], bool] | None = None
+    draft: Draft,
+    blocks: Blocks,
+    relabel: bool,
+    gains_by_swap: Callable[[Operator], bool] | None = None,
+    backward_first: bool = False,
 ) -> None:
     """With `relabel`, a block that is cheaper with a swap gets one, and the swap becomes a change of names.
 
@@ -31,8 +35,8 @@ def merge_thoroughly(
 
     merge_neighbours(draft, blocks)
     for _ in range(3):
-        merge_commuting(draft, blocks)
-        changes = merge_commuting(draft, blocks, backward=True)
+        merge_commuting(draft, blocks, backward=backward_first)
+        changes = merge_commuting(draft, blocks, backward=not backward_first)
         if relabel:
             draft.substitute(mirrored)
             changes += draft.relabel_swaps()

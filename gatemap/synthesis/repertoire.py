@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -44,6 +45,8 @@ class Repertoire:
 
     def __init__(self, gates: Sequence[Step], rounding: float) -> None:
         self._rounding = max(rounding, _FINEST)
+        # The same in the turns that spectra are in.
+        self._slack = self._rounding / math.tau
         self._families = [(gate, at) for gate, at in gates if gate.is_family]
         fixed = [step for step in gates if step not in self._families]
         self._moves = _distinct([*fixed, *((member, at) for gate, at in self._families for member in _members(gate))])
@@ -70,23 +73,28 @@ class Repertoire:
         plan = self._plan(point)
         if plan is None or len(plan.moves) < 2:
             return plan and [move.step for move in plan.moves]
-        return steer(plan.moves, plan.goal, 2 * self._rounding)
+        cores = (steer(moves, goal, 2 * self._rounding) for moves, goal in chain([plan], self._longer(plan, point)))
+        return next(filter(None, cores), None)
+
+    def _longer(self, plan: Plan, point: Coordinates) -> Iterator[Plan]:
+        """At the very edge of a sequence's reach the search may not arrive. A further gate gives it room."""
+        for extra in range(1, 4):
+            yield from self._reaching(plan.moves + plan.moves[:1] * extra, point)
+
+    def _reaching(self, moves: tuple[Move, ...], point: Coordinates) -> Iterator[Plan]:
+        floors = reduce(followed_by, (move.spectrum for move in moves), NO_GATES)
+        yield from (Plan(moves, goal) for goal in spectra(point) if (floors <= sums_of(goal) + self._slack).all())
 
     def _new_plan(self, point: Coordinates) -> Plan | None:
         goals = spectra(point)
-        sums = sums_of(goals) + self._rounding / (2 * math.pi)
+        sums = sums_of(goals) + self._slack
         while not (reached := (self._floors[:, None] <= sums).all(axis=2)).any():
             if not self._lengthen():
                 return None
         index, which = divmod(int(reached.argmax()), 2)
         plan = Plan(self._sequences[index], goals[which])
-        for moves in self._tuned_to(point, len(plan.moves) - 1):
-            floors = NO_GATES
-            for move in moves:
-                floors = followed_by(floors, move.spectrum)
-            if (fitting := (floors <= sums).all(axis=1)).any():
-                return Plan(moves, goals[fitting.argmax()])
-        return plan
+        shorter = self._tuned_to(point, len(plan.moves) - 1)
+        return next((found for moves in shorter for found in self._reaching(moves, point)), plan)
 
     def _tuned_to(self, point: Coordinates, most: int) -> Iterator[tuple[Move, ...]]:
         """Sequences of up to `most` gates whose angles are chosen for this point, shortest first."""

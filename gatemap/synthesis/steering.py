@@ -1,9 +1,9 @@
 """Finding the one-qubit gates between given two-qubit gates that make their product a wanted gate."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
-from itertools import combinations
+from itertools import combinations, permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,8 @@ _PLANES = np.array([np.outer(a, b) - np.outer(b, a) for a, b in combinations(_ON
 _ROWS, _COLUMNS = (np.array(side) for side in zip(*((i, i) for i in range(4)), *combinations(range(4), 2), strict=True))
 # In radians: what floating-point arithmetic leaves of a miss.
 _CONVERGED = 4e-15
-_MOST_ROUNDS = 120
+_NEAR_ENOUGH = 1e-13
+_MOST_ROUNDS = 80
 
 
 class Move:
@@ -57,7 +58,7 @@ def _rotation(angles: Real) -> Real:
 @cache
 def _starts() -> list[Real]:
     """Rotations with no special relation to any gate, the same on every run."""
-    return [_rotation(1.7 * np.sin(np.arange(6 * i + 1, 6 * i + 7) ** 2.0)) for i in range(12)]
+    return [_rotation(1.7 * np.sin(np.arange(6 * i + 1, 6 * i + 7) ** 2.0)) for i in range(6)]
 
 
 def steer(moves: Sequence[Move], goal: Real, slack: float) -> list[Step] | None:
@@ -80,13 +81,36 @@ def steer(moves: Sequence[Move], goal: Real, slack: float) -> list[Step] | None:
 
 
 def _best_turn(move: Move, before: Matrix, goal: Real, slack: float) -> _Attempt:
-    """No one-qubit gates at all if that does it, and otherwise the first descent that arrives."""
+    """No one-qubit gates at all if that does it, and otherwise the first search that arrives."""
     best = _attempt(move, before, goal, _ONE)
-    for start in _starts():
-        if best.miss <= (10 * _CONVERGED if best.rotation is _ONE else slack):
+    if best.miss <= 10 * _CONVERGED:
+        return best
+    for found in _searches(move, before, goal):
+        best = min(best, found, key=lambda attempt: attempt.miss)
+        if best.miss <= _NEAR_ENOUGH or (best.miss <= slack and found is not best):
             break
-        best = min(best, _descend(move, before, goal, start), key=lambda attempt: attempt.miss)
     return best
+
+
+def _searches(move: Move, before: Matrix, goal: Real) -> Iterator[_Attempt]:
+    """The first nearly always arrives. The others are for goals at the edge, and for nearly symmetric gates."""
+    first, *others = _starts()
+    yield (found := _descend(move, before, goal, first))
+    # With the axes of the two gates lined up, their eigenphases add. That gives the corners of what they reach.
+    into, out_of = _spectrum(move.magic.T)[1], _spectrum(before)[1]
+    lined_up = (_proper(into[:, order]) @ _proper(out_of).T for order in map(list, permutations(range(4))))
+    corners = sorted((_attempt(move, before, goal, rotation) for rotation in lined_up), key=lambda at: at.miss)
+    if corners[0].miss <= _NEAR_ENOUGH:
+        yield corners[0]
+    yield _leap(move, before, goal, found)
+    nudged = (_rotation(0.01 * np.sin(np.arange(6.0, 12) ** 2)) @ corner.rotation for corner in corners[:3])
+    for start in (*nudged, *others):
+        yield _leap(move, before, goal, _descend(move, before, goal, start))
+
+
+def _proper(axes: Real) -> Real:
+    flipped: Real = axes * [np.sign(np.linalg.det(axes)), 1, 1, 1]
+    return flipped
 
 
 def _attempt(move: Move, before: Matrix, goal: Real, rotation: Real) -> _Attempt:
@@ -95,21 +119,38 @@ def _attempt(move: Move, before: Matrix, goal: Real, rotation: Real) -> _Attempt
     return _Attempt(math.hypot(*gaps.tolist()), rotation, gaps, axes)
 
 
+def _newton_step(move: Move, at: _Attempt, goal: Real, damping: float) -> Real:
+    # Eigenphases that are to meet must not be pushed apart by mixing their eigenvectors either.
+    weights = at.miss / np.hypot(at.miss, np.sin(math.pi * (goal[_ROWS] - goal[_COLUMNS])))
+    slopes = (at.axes.T @ move.levers @ at.axes)[:, _ROWS, _COLUMNS] * weights
+    planes, sizes, effects = np.linalg.svd(slopes, full_matrices=False)
+    angles: Real = planes @ (sizes / (sizes**2 + damping) * (effects[:, :4] @ at.gaps))
+    return angles
+
+
 def _descend(move: Move, before: Matrix, goal: Real, start: Real) -> _Attempt:
-    """Damped Newton steps on the eigenphases."""
+    """Damped steps, each of which comes nearer."""
     at, damping = _attempt(move, before, goal, start), 0.1
-    spacings = np.sin(math.pi * (goal[_ROWS] - goal[_COLUMNS]))
     for _ in range(_MOST_ROUNDS):
         if at.miss <= _CONVERGED or damping > 1e5:
             break
-        # Eigenphases that are to meet must not be pushed apart by mixing their eigenvectors either.
-        weights = at.miss / np.hypot(at.miss, spacings)
-        slopes = (at.axes.T @ move.levers @ at.axes)[:, _ROWS, _COLUMNS] * weights
-        planes, sizes, effects = np.linalg.svd(slopes, full_matrices=False)
-        angles = planes @ (sizes / (sizes**2 + damping * at.miss * move.strength) * (effects[:, :4] @ at.gaps))
+        angles = _newton_step(move, at, goal, damping * at.miss * move.strength)
         moved = _attempt(move, before, goal, _rotation(angles) @ at.rotation)
         if moved.miss < at.miss:
             at, damping = moved, max(damping / 4, 1e-6)
         else:
             damping *= 10
     return at
+
+
+def _leap(move: Move, before: Matrix, goal: Real, at: _Attempt) -> _Attempt:
+    """Long steps that may lose ground, each with short ones after it. A descent only creeps along a bent valley."""
+    best = at
+    for index in range(_MOST_ROUNDS):
+        if best.miss <= _CONVERGED:
+            break
+        damping = at.miss**2 if index % 4 == 0 else at.miss * move.strength
+        angles = _newton_step(move, at, goal, damping)
+        at = _attempt(move, before, goal, _rotation(angles) @ at.rotation)
+        best = min(best, at, key=lambda attempt: attempt.miss)
+    return best

@@ -66,7 +66,7 @@ def _read_angle(text: str | float, span: Span, names: list[str]) -> Linear | Fau
     assert not isinstance(constant, str)
     if not abs(constant) <= _LARGEST_CONSTANT:
         message = f"the angle is not a number between -{_LARGEST_CONSTANT:,.0f} and {_LARGEST_CONSTANT:,.0f}"
-        return Fault(span, "expression", message, "take whole turns off it")
+        return Fault(span, "expression", message, "write a number in that range")
     form = form or Linear.of(constant)
     if not all(_SMALLEST_FACTOR <= abs(factor) <= _LARGEST_FACTOR for _, factor in form.factors):
         message = f"the size of a parameter's factor must be between {_SMALLEST_FACTOR:g} and {_LARGEST_FACTOR:g}"

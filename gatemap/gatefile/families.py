@@ -27,12 +27,15 @@ class _Shelf:
         # By the index of a clue: the constant and the rank of each family.
         self.constants: dict[int, list[tuple[float, int]]] = {}
 
-    def near(self, matrix: Matrix) -> list[int]:
+    def near(self, matrix: Matrix, ignore_phase: bool) -> list[int]:
         """In order, the ranks of the families that the most telling clue leaves."""
         if len(matrix) != 1 << self.base.targets:
             return []
-        if len(self.ranks) == 1 or not self.constants:
-            return self.ranks
+        ranks = self.ranks if len(self.ranks) == 1 or not self.constants else self._by_constants(matrix)
+        # Where no clue tells the families apart, one try may still show that the matrix is in none of them.
+        return ranks if len(ranks) < 3 or solve(self.base, matrix, ignore_phase, 4 * TOLERANCE) is not None else []
+
+    def _by_constants(self, matrix: Matrix) -> list[int]:
         found = clues(self.base, matrix)
         windows = []
         for index, constants in self.constants.items():
@@ -68,7 +71,7 @@ class Families:
         return winner
 
     def find(self, matrix: Matrix, ignore_phase: bool) -> tuple[Entry, tuple[float, ...]] | None:
-        for rank in heapq.merge(*(shelf.near(matrix) for shelf in self._shelves.values())):
+        for rank in heapq.merge(*(shelf.near(matrix, ignore_phase) for shelf in self._shelves.values())):
             entry, family = self._entries[rank]
             parameters = solve(family, matrix, ignore_phase)
             if parameters is not None:

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field
-from fractions import Fraction
 
 
 @dataclass(frozen=True)
@@ -57,9 +56,10 @@ class Linear:
 def _spelt(number: float) -> str:
     if number % 1 == 0 and number < 1e15:
         return str(int(number))
-    above, below = Fraction(number / math.pi).limit_denominator(360).as_integer_ratio()
-    if above <= 720 and above * math.pi / below == number:
-        return ("pi" if above == 1 else f"{above}*pi") + (f"/{below}" if below > 1 else "")
+    for below in (1, 2, 3, 4, 6, 8, 12, 16, 180):
+        above = round(number * below / math.pi)
+        if above <= 720 and above * math.pi / below == number:
+            return ("pi" if above == 1 else f"{above}*pi") + (f"/{below}" if below > 1 else "")
     text = repr(number)
     return text if "." in text else text.replace("e", ".0e")
 

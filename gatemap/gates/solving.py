@@ -131,6 +131,9 @@ def _candidates(span: Span, found: list[Clue]) -> Iterator[tuple[float, ...]]:
         if np.linalg.matrix_rank(slopes[[*deciding, index]], 1e-9) > len(deciding):
             deciding.append(index)
     most = 1 if span.rank == len(span.offsets) else _WINDINGS[span.rank]
+    if not (span.slopes % 1).any():
+        # The angles all move at the same pace, or not at all, so nothing new comes after 4π.
+        most = min(most, 4)
     windings = np.indices([2 * most + 1] * span.rank).reshape(span.rank, -1).T - most
     periods = [found[i].period for i in deciding]
     inverse = np.linalg.pinv(slopes[deciding], 1e-9).T

@@ -88,6 +88,11 @@ def test_detection_tries_few_families_however_many_there_are(monkeypatch):
     names = [name for name in written if not name.startswith("unit")]
     assert [loaded.detect(loaded.construct(name, [0], [1.7071])).name for name in names] == names
     assert len(tries) < 2 * len(names)
+    # Without a turn away from Z, a gate says nothing of an axis.
+    tries.clear()
+    found = [loaded.detect(MatrixGate("unitary", (0,), (), 1j * standard(name).matrix)) for name in ("id", "s")]
+    assert [gate.name for gate in found] == ["axis0", "unit0"]
+    assert len(tries) < 20
 
 
 def test_crk():

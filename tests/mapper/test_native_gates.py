@@ -300,3 +300,12 @@ def test_the_proof_holds_a_gates_parameters_to_its_entry(parameters):
     assert prove(honest) < 1e-9
     with pytest.raises(Refuted, match="its entry"):
         prove(Operator(honest.type, parameters, 0, "gpi2", np.array(honest.matrix)))
+
+
+@pytest.mark.parametrize(
+    ("body", "count"),
+    [("cz q[0],q[1]; cz q[2],q[0]; cz q[0],q[1];", 1), ("ch q[0],q[1]; ccx q[0],q[1],q[2]; x q; cx q[0],q[1];", 6)],
+)
+def test_a_small_circuit_is_merged_in_the_order_that_saves_most(body, count):
+    mapped = gatemap.map_circuit(gatemap.parse_circuit(qasm2(body)), platform(3, instructions(SETS["iqm"])), effort=1)
+    assert names_in(mapped)["cz"] == count

@@ -8,10 +8,10 @@ from gatemap.gates.operator import Operator
 from gatemap.mapper.device.pair_gates import PairGates
 from gatemap.mapper.job import Job
 from gatemap.mapper.rewriting.draft import Draft, gate_in
-from gatemap.mapper.rewriting.merging import merge_thoroughly
+from gatemap.mapper.rewriting.merging import merge_framed_cnots, merge_thoroughly
 
-# Up to this many instructions, a second try takes no time that anyone would notice.
-_SMALL_CIRCUIT = 500
+# Up to this many instructions, further tries take no time that anyone would notice.
+_SMALL_CIRCUIT = 600
 
 
 def simplify(draft: Draft, job: Job) -> None:
@@ -19,17 +19,18 @@ def simplify(draft: Draft, job: Job) -> None:
         return
     pair = _unusual_pair(job)
     gains_by_swap = partial(_gains_by_swap, job, pair) if pair else None
-    other = replace(draft, evidence=list(draft.evidence))
+    # A gate joins the first neighbour that it meets, which may save less than another would have.
+    is_worth_more_tries = len(draft.instructions) <= _SMALL_CIRCUIT and job.target.is_unconstrained
+    others = [replace(draft, evidence=list(draft.evidence)) for _ in range(2 if is_worth_more_tries else 0)]
     merge_thoroughly(draft, job.blocks, True, gains_by_swap)
-    if len(other.instructions) <= _SMALL_CIRCUIT and job.target.is_unconstrained:
-        # A gate that can join an earlier or a later one takes the first that it meets, which may save less.
-        merge_thoroughly(other, job.blocks, True, gains_by_swap, backward_first=True)
-        if _cost(other, job, pair) < _cost(draft, job, pair):
-            draft.instructions, draft.final_layout, draft.evidence = (
-                other.instructions,
-                other.final_layout,
-                other.evidence,
-            )
+    if not others:
+        return
+    backward, framed = others
+    merge_thoroughly(backward, job.blocks, True, gains_by_swap, backward_first=True)
+    if merge_framed_cnots(framed, job.blocks):
+        merge_thoroughly(framed, job.blocks, True, gains_by_swap)
+    best = min(draft, backward, framed, key=partial(_cost, job, pair))
+    draft.instructions, draft.final_layout, draft.evidence = best.instructions, best.final_layout, best.evidence
 
 
 def _unusual_pair(job: Job) -> PairGates | None:
@@ -52,7 +53,7 @@ def _gains_by_swap(job: Job, pair: PairGates, operator: Operator) -> bool:
     return with_swap < alone or (with_swap == alone and saves_cnots)
 
 
-def _cost(draft: Draft, job: Job, pair: PairGates | None) -> int:
+def _cost(job: Job, pair: PairGates | None, draft: Draft) -> int:
     gates = (gate for gate in map(gate_in, draft.instructions) if gate and len(gate.qubits) == 2)
     operators = [gate.operator for gate in gates if not gate.operator.is_opaque]
     return sum(pair.count(job.blocks.point(op)) if pair else job.blocks.costs(op)[0] for op in operators)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from gatemap.circuit import Gate, Instruction
-from gatemap.gates.operator import SWAP, Operator
+from gatemap.gates.operator import CX, SWAP, Operator, standard
 from gatemap.mapper.evidence import Merge, Merging
 from gatemap.mapper.rewriting.blocks import Block, Blocks
 from gatemap.mapper.rewriting.draft import Draft, in_place_of
@@ -112,6 +112,19 @@ def merge_neighbours(draft: Draft, blocks: Blocks, pairs: bool = True) -> None:
         if len(chain) > 1 or (type(first) is Gate and len(first.qubits) == 1 and blocks.is_identity(first.operator)):
             merger.merge(chain, chain[0])
     merger.finish()
+
+
+def merge_framed_cnots(draft: Draft, blocks: Blocks) -> bool:
+    """Fuse each CNOT between two Hadamards into a CZ, which commutes with other gates. Returns whether there is one."""
+    merger, items = _Merger(draft, blocks), draft.instructions
+    for index in range(1, len(items) - 1):
+        before, item, after = items[index - 1 : index + 2]
+        if type(item) is Gate and item.operator is CX and merger.positions[index - 1] is not None:
+            hadamard = (standard("h"), item.qubits[1:])
+            if before[:2] == after[:2] == hadamard:
+                merger.merge([index - 1, index, index + 1], index)
+    merger.finish()
+    return bool(merger.merges)
 
 
 def merge_pairs(draft: Draft, blocks: Blocks, pairs: Iterable[tuple[int, int]]) -> None:

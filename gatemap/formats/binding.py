@@ -24,7 +24,7 @@ class Names:
 
     @cached_property
     def _judge(self) -> "Judge":
-        from gatemap.platform.conventions import choose_conventions, entries_of
+        from gatemap.platform.derive import settled_entries
         from gatemap.platform.judge import Judge
         from gatemap.platform.model import Platform
         from gatemap.platform.topology import Topology
@@ -32,7 +32,7 @@ class Names:
 
         if self.platform and self.gates is None:
             # As in the derived gate file, so that a mapped circuit reads back as it was written.
-            return Judge(self.platform, entries_of(choose_conventions(self.platform)))
+            return Judge(self.platform, settled_entries(self.platform))
         return Judge(self.platform or Platform(Topology(1), [], [], Source("")), self.gates)
 
     def canonical(self, name: str) -> str:

@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import permutations, product
 from typing import Literal, NamedTuple
 
-from gatemap.gatefile.entry import SAMPLE_PARAMETERS, Entry, same_action
+from gatemap.gatefile.entry import SAMPLE_PARAMETERS, WHOLE_SAMPLES, Entry, same_action
 from gatemap.gates.matrices import identity, tensor
 from gatemap.gates.naming import Meaning, meanings_of
 from gatemap.gates.operator import Operator
@@ -51,9 +51,9 @@ def samples_for(entry: Entry) -> list[tuple[float, ...]]:
     """Parameters at which the gate is nothing special."""
     if not entry.parameters:
         return [()]
-    # A gate that takes turns does nothing for whole numbers.
-    shift = 0.0 if entry.type and entry.type.takes_whole_numbers else 0.137
-    return [tuple(value + shift for value in sample[: entry.parameters]) for sample in SAMPLE_PARAMETERS]
+    is_whole = entry.type and entry.type.takes_whole_numbers
+    samples = SAMPLE_PARAMETERS[:WHOLE_SAMPLES] if is_whole else SAMPLE_PARAMETERS[WHOLE_SAMPLES:]
+    return [sample[: entry.parameters] for sample in samples]
 
 
 def _means(entry: Entry, meaning: Meaning, order: Sequence[int], units: Sequence[float]) -> bool:

@@ -14,10 +14,14 @@ from gatemap.gates.table import FILE_TYPES, TYPES, GateType
 from gatemap.jsontext import Span
 
 # Angles with no special relation to π or to each other, at which to compare parameterized gates.
+# The first ones start with a whole number, for crk. A gate that takes turns needs the others.
+WHOLE_SAMPLES = 3
 SAMPLE_PARAMETERS = (
     (1.0, 0.4, 2.3, -0.9, 1.7, 0.3),
     (3.0, -1.9, 0.7, 2.1, -0.6, 1.3),
     (5.0, 2.6, -1.1, 0.2, 2.9, -2.4),
+    (0.137, 1.171, -0.613, 2.309, 0.881, -1.459),
+    (4.431, -2.213, 0.287, -0.771, 1.931, 2.657),
 )
 _ORIGINAL_TYPES = [row for row in FILE_TYPES.values() if not row.extension]
 _FIXED_TYPES = [row for row in _ORIGINAL_TYPES if not row.parameters]

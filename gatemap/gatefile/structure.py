@@ -53,7 +53,7 @@ def structure_faults(value: Any, span: Span) -> Iterator[Fault]:
     instance = value
     if isinstance(value, JsonObject):
         yield from _key_faults(value)
-        instance = {key: item if key in _ANGLE_KEYS else _abridged(item) for key, item in value.items()}
+        instance = {key: _abridged(key, item) for key, item in value.items()}
     seen = set()
     for problem in _validator().iter_errors(instance):
         fault = _explain(problem, value, span)
@@ -66,10 +66,12 @@ def _is_pair(item: Any) -> bool:
     return isinstance(item, list) and len(item) == 2 and all(type(part) in (int, float) for part in item)
 
 
-def _abridged(item: Any) -> Any:
-    """A matrix with only its first odd entry, or its first four: jsonschema takes seconds on a large one."""
+def _abridged(key: str, item: Any) -> Any:
+    """A matrix with only its first odd entry, or its first four: jsonschema takes seconds on a long list."""
     if not isinstance(item, list):
         return item
+    if key in _ANGLE_KEYS:
+        return item[:10]
     return next(([entry] for entry in item if not _is_pair(entry)), item[:4])
 
 

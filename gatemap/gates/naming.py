@@ -135,8 +135,8 @@ def meanings_of(name: str, parameters: int | None = None) -> tuple[Meaning, ...]
 
 
 def _word(stem: str) -> str:
-    """Without underscores, except a first one: that marks a platform's internal helper."""
-    return stem[:1] + stem[1:].replace("_", "")
+    """Without inner underscores. One at either end marks an internal helper, or another gate than the usual one."""
+    return re.sub(r"(?<=[^_])_(?=[^_])", "", stem)
 
 
 def _basis(axis: str | None) -> GateType:

@@ -46,10 +46,7 @@ def _is_open(platform: Platform, name: str, meanings: list[Meaning]) -> bool:
     return bool(meanings[0].parameters) or name not in platform.rules_by_name
 
 
-def entries_of(choices: dict[str, Choice]) -> dict[str, Entry]:
-    return {name: entry for name, choice in choices.items() if (entry := Entry.from_meaning(name, choice.taken))}
-
-
 def _wrong_rules(platform: Platform, choices: dict[str, Choice]) -> int:
-    judge = Judge(platform, entries_of(choices))
+    entries = {name: entry for name, choice in choices.items() if (entry := Entry.from_meaning(name, choice.taken))}
+    judge = Judge(platform, entries)
     return sum(judge.verdict(rule).status == "wrong" for rule in platform.rules)

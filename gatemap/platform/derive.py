@@ -37,6 +37,12 @@ def derive_gates(platform: Platform) -> GateFile:
     return GateFile(entries, diagnostics=omissions + doubts(platform, findings))
 
 
+def settled_entries(platform: Platform) -> dict[str, Entry]:
+    """The derived entries for those names whose meaning depends on the platform."""
+    names = {name for name in platform.names if name == "not" or len(meanings_of(name)) > 1}
+    return {f.name: f.entry for f in examine(platform) if f.entry and f.name in names} if names else {}
+
+
 def doubts(platform: Platform, findings: list[Finding]) -> list[Diagnostic]:
     """A warning for each entry that follows one of two conventions."""
     found = []

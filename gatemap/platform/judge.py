@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from gatemap import limits
 from gatemap.diagnostics import plural, quote
-from gatemap.gatefile.entry import SAMPLE_PARAMETERS, Entry
+from gatemap.gatefile.entry import SAMPLE_PARAMETERS, WHOLE_SAMPLES, Entry
 from gatemap.gatefile.gatefile import misuse
 from gatemap.gates.matrices import equivalent
 from gatemap.gates.naming import is_move, meaning_of, non_gate
@@ -46,8 +46,8 @@ class Judge:
                 raise Misuse(problem)
             return Primitive(entry.kind, entry.operator(parameters), wires)
         meaning = meaning_of(name, len(parameters))
-        # Without a qubit, "not" inverts a bit, and "init" may start a program.
-        if meaning is None or (not wires and name in ("not", "init")):
+        # In cQASM, "not" inverts a bit, so only an entry makes it a gate. An "init" without a qubit is none either.
+        if meaning is None or name == "not" or (name == "init" and not wires):
             return None
         if len(wires) < meaning.width or (len(wires) > meaning.width and not meaning.parks):
             raise Misuse(f"{quote(name)} takes {plural(meaning.width, 'qubit')}, not {len(wires)}")
@@ -105,9 +105,23 @@ class Judge:
         claim = self.claim(rule.name, tuple(range(len(rule.operands))), parameters)
         return claim and effect_of([claim], width)
 
+    def _sample_count(self, rule: Rule) -> int:
+        if not rule.parameters:
+            return 1
+        prototypes = (variant.prototype for variant in self.platform.variants(rule.name))
+        has_int = any(prototype and "int" in prototype.types for prototype in prototypes)
+        names = [rule.name, *(step.name for step in rule.steps or ())]
+        return WHOLE_SAMPLES if has_int or any(map(self._takes_whole_numbers, names)) else len(SAMPLE_PARAMETERS)
+
+    def _takes_whole_numbers(self, name: str) -> bool:
+        if entry := self.entries.get(name):
+            return bool(entry.type and entry.type.takes_whole_numbers)
+        meaning = meaning_of(name)
+        return bool(meaning and meaning.takes_k)
+
     def _judge(self, rule: Rule) -> Verdict:
         verdict = Verdict("unjudged")
-        for sample in range(len(SAMPLE_PARAMETERS) if rule.parameters else 1):
+        for sample in range(self._sample_count(rule)):
             wiring = wiring_of(rule)
             primitives = [primitive for step in self.expand(rule, wiring, sample) for primitive in step]
             width = max([len(rule.operands), *(wire + 1 for p in primitives for wire in p.wires)])

@@ -41,6 +41,9 @@ def _angles(name: str, controls: int, point: Coordinates) -> Iterator[dict[int, 
             if abs(abs(x) - abs(y)) < ROUNDING:
                 phase = -4 * z * math.copysign(1, x * y) if x else 4 * abs(z)
                 yield from ({0: sign * (abs(x) + abs(y)), 1: phase} for sign in (1, -1))
+    elif name == "molmer_sorensen":
+        # Ion traps take no negative angle.
+        yield {2: 2 * abs(a)}
     else:
         # A control puts half of a turn into one-qubit gates.
         size = abs(a) * (4 if controls else 2)
@@ -48,4 +51,4 @@ def _angles(name: str, controls: int, point: Coordinates) -> Iterator[dict[int, 
             if name == "u3":
                 yield from ({0: 0.0, 1: 0.0, 2: angle}, {0: angle, 1: 0.0, 2: 0.0})
             else:
-                yield {2 if name == "molmer_sorensen" else 0: angle}
+                yield {0: angle}

@@ -4,7 +4,7 @@ import json
 import math
 
 import pytest
-from builders import gates, pairs_of, platform, platform_json
+from builders import gates, pairs_of, platform, platform_json, refusal
 
 import gatemap
 from gatemap.check.linter import report_on
@@ -58,7 +58,7 @@ def test_the_names_that_labs_use(names, right, wrong):
         assert (name, verdict(name, right), verdict(name, wrong)) == (name, "agrees", "contradicts")
 
 
-@pytest.mark.parametrize("name", "x1 x2 rx12 mx90m cz90 cx180 _cz m u r xy pmx90 prep1 rx_dag cal".split())
+@pytest.mark.parametrize("name", "x1 x2 rx12 mx90m cz90 cx180 _cz rx_ m u r xy pmx90 prep1 rx_dag cal".split())
 def test_names_that_do_not_say_enough(name):
     assert verdict(name, "H") == "unjudged"
 
@@ -78,6 +78,29 @@ def test_a_platform_settles_a_name_or_it_is_not_guessed():
     ]
     assert not gatemap.derive_gates(platform(instructions="not"))
     assert gatemap.derive_gates(platform(instructions={"not": {"prototype": ["qubit"]}}))["not"].describe() == "X"
+
+
+def test_a_circuit_reads_such_a_name_as_its_platform_settles_it():
+    device = platform(instructions={"mx": {"prototype": ["M:qubit"]}, "not": {"prototype": ["qubit"]}})
+    read = gatemap.parse_circuit("version 1.0\nqubits 1\nnot q[0]\nmx q[0]", platform=device).instructions
+    assert [type(item).__name__ for item in read] == ["Gate", "Measure"]
+    for device in (None, gatemap.load_platform("qx")):
+        assert refusal(gatemap.parse_circuit, "version 1.0\nqubits 1\nnot q[0]", platform=device).code == "unknown-gate"
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "written", "right", "wrong"),
+    [
+        ("turn", "real", entry("RZ", "t", "2*pi*t"), "rz op(0), 2*pi*op(1)", "rz op(0), -2*pi*op(1)"),
+        ("halve", "int", entry("PHASE_K", "k", "k - 1"), "rz op(0), 2*pi/2**op(1)", "rz op(0), pi/2**op(1)"),
+    ],
+)
+def test_a_rule_is_judged_in_the_entrys_own_parameters(name, kind, written, right, wrong, file):
+    path = file("g.json", json.dumps({name: written, "rz": "RZ"}))
+    for steps, codes in ((right, []), (wrong, ["wrong-rule"])):
+        own = {"prototype": ["qubit", f"L:{kind}"], "decomposition": steps}
+        found = gatemap.check_files(path, platform=file("p.json", platform_json(instructions={name: own, "rz": {}})))
+        assert [d.code for d in found if d.severity != "note"] == codes
 
 
 def test_four_wrong_names_are_four_warnings(cli, file):

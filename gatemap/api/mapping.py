@@ -37,17 +37,21 @@ def map_circuit(
     format: str | None = None,
     schedule: Direction | None = None,
     calibration: Calibration | None = None,
+    approximate: float | None = None,
 ) -> MappedCircuit:
     """Lower, place, route and prove. Without `gates`, the gate file is derived from the platform.
 
     With `format`, only those of the platform's gates are used that this language can write. With a
     `schedule`, the result has its timing, which the writers put down. With a `calibration`, it is mapped for success.
+    `approximate` is the error, in operator norm, within which Clifford and T gates may stand in for other rotations.
     """
     effort = default_effort() if effort is None else effort
     if effort not in range(len(EFFORTS)) or router not in ("gatemap", "openql"):
         raise error("option", f'the effort is 0 to {len(EFFORTS) - 1}, and the router "gatemap" or "openql"')
     if schedule not in (None, *DIRECTIONS):
         raise error("option", 'the schedule is "asap" or "alap"')
+    if approximate is not None and not (isinstance(approximate, float) and 0 < approximate < 1):
+        raise error("option", "the error to approximate within is a number between 0 and 1", "write it like 1e-3")
     circuit.require_matrices()
     count = circuit.qubit_count
     layout = _checked_layout(circuit, platform, range(count) if layout is None and circuit.physical else layout)
@@ -70,7 +74,7 @@ def map_circuit(
 
             foreign = stack.enter_context(OpenQLRouter(router_options or {}))
         try:
-            mapper = Mapper(target, effort, seed, progress, foreign, cache_size=None, direction=direction)
+            mapper = Mapper(target, effort, seed, progress, foreign, None, direction, approximate)
             batch = mapper.map_batch(circuit, width, layout)
         except GatemapError as problem:
             raise GatemapError(*warnings, *problem.diagnostics) from None

@@ -55,30 +55,38 @@ def run(
     progress: Callable[[str, float], None] | None = None,
     schedule: "Direction | None" = None,
     calibration: "Calibration | None" = None,
+    approximate: float | None = None,
 ) -> RunResult:
     """Simulate exactly. With a platform, the mapped circuit runs, with the matrices of the gate file.
 
     With a `calibration` too, it runs under that noise, by the `schedule`, which is "alap" unless given.
     """
-    if platform is None and (calibration or schedule):
-        raise error("option", "a calibration or a schedule needs a platform", "give the one that it is for")
-    if platform and calibration:
-        if probabilities or statevector:
-            raise error("option", "a noisy run gives counts only", "leave out the probabilities and the statevector")
-        seed = new_seed() if seed is None else seed
-        return _run_noisy(circuit, platform, gates, calibration, schedule or "alap", shots, seed, effort, progress)
-    seed = int.from_bytes(os.urandom(4)) if seed is None else seed
-    qubits = result_qubits(circuit)
+    if platform is None and (calibration or schedule or approximate):
+        raise error("option", "a calibration, a schedule or an approximation needs a platform", "give one")
+    if calibration and (probabilities or statevector):
+        raise error("option", "a noisy run gives counts only", "leave out the probabilities and the statevector")
+    if seed is None:
+        seed = new_seed() if calibration else int.from_bytes(os.urandom(4))
+    source, qubits = circuit, result_qubits(circuit)
     diagnostics: list[Diagnostic] = []
     if platform is not None:
         from gatemap.api.mapping import map_circuit
 
+        # A measurement that is added must take its time and have its error too.
+        measured = with_measurements(source, qubits) if calibration else source
         # Mapping by the names, as OpenQL and the hardware go by them, is what lets a wrong entry show.
         mapped = map_circuit(
-            circuit, platform, gates, seed=seed, effort=effort, mismatches="name", progress=progress, schedule=schedule
-        )
+            measured, platform, gates, seed=seed % MAPPING_SEEDS if calibration else seed, effort=effort,
+            mismatches="name", progress=progress, schedule=schedule, calibration=calibration, approximate=approximate,
+        )  # fmt: skip
         qubits, diagnostics = [mapped.final_layout[qubit] for qubit in qubits], mapped.diagnostics
         circuit = mapped.circuit if gates is None else _with_matrices_of(gates, mapped.circuit)
+        if mapped.noise:
+            from gatemap.sim.noisy.sampling import sample_noisy
+
+            counts = sample_noisy(circuit, mapped.timed()[1], mapped.noise, shots, seed, progress)
+            diagnostics = diagnostics + measured.diagnostics[len(source.diagnostics) :]
+            return beside_ideal(RunResult(counts, shots, seed, diagnostics), measured)
     state = results.statevector(circuit, qubits) if statevector else None
     measured = with_measurements(circuit, qubits)
     diagnostics = diagnostics + measured.diagnostics[len(circuit.diagnostics) :]
@@ -89,25 +97,6 @@ def run(
 def new_seed() -> int:
     """One that maps as `map` does by default."""
     return int.from_bytes(os.urandom(2)) * MAPPING_SEEDS
-
-
-def _run_noisy(
-    circuit: Circuit, platform: "Platform", gates: "GateFile | None", calibration: "Calibration", schedule: "Direction",
-    shots: int, seed: int, effort: int, progress: Callable[[str, float], None] | None,
-) -> RunResult:  # fmt: skip
-    from gatemap.api.mapping import map_circuit
-    from gatemap.sim.noisy.sampling import sample_noisy
-
-    measured = with_measurements(circuit, result_qubits(circuit))
-    mapped = map_circuit(
-        measured, platform, gates, seed=seed % MAPPING_SEEDS, effort=effort, mismatches="name", progress=progress,
-        schedule=schedule, calibration=calibration,
-    )  # fmt: skip
-    native = mapped.circuit if gates is None else _with_matrices_of(gates, mapped.circuit)
-    assert mapped.noise
-    counts = sample_noisy(native, mapped.timed()[1], mapped.noise, shots, seed, progress)
-    notes = measured.diagnostics[len(circuit.diagnostics) :]
-    return beside_ideal(RunResult(counts, shots, seed, mapped.diagnostics + notes), measured)
 
 
 def beside_ideal(noisy: RunResult, measured: Circuit) -> RunResult:

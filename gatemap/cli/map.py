@@ -45,6 +45,7 @@ def _layout(_context: click.Context, _option: click.Parameter, text: str | None)
 )
 @click.option("--schedule", type=inputs.SCHEDULE, help="Write when each gate runs: as soon or as late as possible.")
 @inputs.calibration_option
+@inputs.approximate_option
 @click.option("--trust-gates", is_flag=True, help="Use entries even where they contradict their names.")
 @click.option("--draw", type=inputs.FILE, help="Draw the result, with the inserted swaps marked.")
 @click.option("--timeline", type=inputs.FILE, help="Draw when each gate runs, into this .svg, .png or .pdf file.")
@@ -55,7 +56,7 @@ def command(
     circuit: str, platform: str, gates: str | None, to: str, output: str | None, report: str | None, seed: int,
     layout: list[int] | None, effort: int | None, router: str, router_options: dict[str, str], trust_gates: bool,
     schedule: "Direction | None", calibration: str | None, draw: str | None, timeline: str | None,
-    chip: str | None, force: bool, **reading: Any,
+    chip: str | None, force: bool, approximate: float | None, **reading: Any,
 ) -> None:  # fmt: skip
     """Map a circuit onto a platform's gates and edges, and prove the result.
 
@@ -82,7 +83,7 @@ def command(
         mapped = map_circuit(
             source, device, gate_file, layout=layout, seed=seed, effort=effort, router=router,
             router_options=router_options, mismatches="file" if trust_gates else "avoid", progress=progress,
-            format=to, schedule=schedule, calibration=errors,
+            format=to, schedule=schedule, calibration=errors, approximate=approximate,
         )  # fmt: skip
         progress("writing", 0.0)
         written = write_circuit(mapped.circuit, to)

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 @click.option("--histogram", type=inputs.FILE, help="Draw the outcomes into this .svg, .png or .pdf file.")
 @click.option("--effort", type=click.IntRange(0, 5), default=1, show_default=True, help="The effort of mapping.")
 @inputs.calibration_option
+@inputs.approximate_option
 @click.option("--schedule", type=inputs.SCHEDULE, help="When gates run, under noise or in DQCsim.  [default: alap]")
 @click.option("--dqcsim", "backend", metavar="BACKEND", help="Run in DQCsim, on gatemap, qx or any other backend.")
 @click.option("--operator", "operators", metavar="PLUGIN", multiple=True, help="A DQCsim operator, after the mapper.")
@@ -45,7 +46,7 @@ def command(
     circuit: str, platform: str | None, gates: str | None, shots: int, seed: int | None, as_json: bool,
     probabilities: bool, statevector: bool, histogram: str | None, effort: int, backend: str | None,
     operators: tuple[str, ...], init_commands: tuple[str, ...], show_command: bool, verbose: bool, force: bool,
-    calibration: str | None, schedule: "Direction | None", **reading: Any,
+    calibration: str | None, schedule: "Direction | None", approximate: float | None, **reading: Any,
 ) -> None:  # fmt: skip
     """Simulate a circuit. With --platform the mapped circuit runs, and with --calibration it runs under noise.
 
@@ -64,8 +65,8 @@ def command(
         raise click.UsageError("--operator, --init, --show-command and --verbose need --dqcsim")
     if backend is not None and (probabilities or statevector):
         raise click.UsageError("a DQCsim backend gives counts only: leave out --probabilities and --statevector")
-    if platform is None and (calibration or schedule):
-        raise click.UsageError("--calibration and --schedule need --platform")
+    if platform is None and (calibration or schedule or approximate):
+        raise click.UsageError("--calibration, --schedule and --approximate need --platform")
     if calibration and (probabilities or statevector):
         raise click.UsageError("a noisy run gives counts only: leave out --probabilities and --statevector")
     device, chip = inputs.open_platform(platform), inputs.open_calibration(calibration)
@@ -76,6 +77,7 @@ def command(
             result = run(
                 source, device, gate_file, shots=shots, seed=seed, probabilities=probabilities,
                 statevector=statevector, effort=effort, progress=progress, schedule=schedule, calibration=chip,
+                approximate=approximate,
             )  # fmt: skip
     else:
         from gatemap.cli.through_dqcsim import Plugins, run_through_dqcsim
@@ -84,7 +86,15 @@ def command(
         paths = {"circuit": circuit, "platform": platform, "gates": gates, "calibration": calibration}
         loaded = (source, device, gate_file, chip)
         result = run_through_dqcsim(
-            plugins, paths, loaded, reading, shots=shots, seed=seed, effort=effort, schedule=schedule
+            plugins,
+            paths,
+            loaded,
+            reading,
+            shots=shots,
+            seed=seed,
+            effort=effort,
+            schedule=schedule,
+            approximate=approximate,
         )
     tell(result.diagnostics)
     if result.ideal is not None and result.fidelity is not None:

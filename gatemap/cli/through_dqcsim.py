@@ -51,6 +51,7 @@ def run_through_dqcsim(
     seed: int | None,
     effort: int,
     schedule: str | None,
+    approximate: float | None,
 ) -> RunResult:
     """`paths` are those of the circuit, the platform, the gates and the calibration."""
     program, (circuit, platform, _, calibration) = installation.require_program(), loaded
@@ -62,6 +63,7 @@ def run_through_dqcsim(
     # A run that has not asked for time does without it, where the platform's resources have faults.
     options = {"effort": str(effort), "placement": "free", "seed": str(seed % MAPPING_SEEDS)}
     options["schedule"] = schedule or ("off" if notes else "alap")
+    options |= {"approximate": repr(approximate)} if approximate else {}
     # Being terminated must also leave no file behind.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     with tempfile.TemporaryDirectory(prefix="gatemap-") as scratch:

@@ -78,6 +78,9 @@ class MapOperator(Plugin):
         self.just_reset: set[int] = set()
         circuit = read_circuit(given).circuit
         self.known = self.map_beforehand(circuit, gates, warnings) if circuit is not None else None
+        if settings.approximate is not None and not self.known:
+            message = "a stream has no known length to share an error over"
+            raise error("option", message, "approximate with gatemap run --dqcsim, or map the circuit beforehand")
         self.log("info", f"platform with {plural(platform.qubit_count, 'qubit')} loaded")
 
     def map_beforehand(self, circuit: Circuit, gates: GateFile | None, told: list[Diagnostic]) -> KnownCircuit | None:
@@ -99,6 +102,7 @@ class MapOperator(Plugin):
             progress=self.report_progress,
             schedule=settings.schedule,
             calibration=self.calibration,
+            approximate=settings.approximate,
         )
         self.tell(diagnostic for diagnostic in mapped.diagnostics if diagnostic not in told)
         self.shot_figures = mapped.report()

@@ -49,6 +49,9 @@ def run_pipeline(
 ) -> Outcome:
     """`echo` gets every line of the log as it comes. Whatever DQCsim leaves behind is in `scratch`."""
     environment = installation.environment(Path(command[0])) | {"TMPDIR": str(scratch), "TERM": "xterm"}
+    if echo is None:
+        # The lines of a backtrace would mix with those of the error that we show.
+        environment["RUST_BACKTRACE"] = "0"
     log: list[LogLine] = []
     with open(scratch / "stdout", "w+", errors="replace") as stdout:
         try:

@@ -14,7 +14,13 @@ from gatemap.mapper.scheduling.scheduler import DIRECTIONS, Direction
 INTERFACE = "openql_mapper"
 _ARGUMENT_COUNTS = {"hardware_config": 1, "gatemap": 1, "calibration": 1, "option": 2}
 _OWN_OPTIONS = {"router": "gatemap openql", "effort": "0 1 2 3 4 5", "placement": "identity free"}
-_OWN_OPTIONS |= {"refuse": "gate batch", "seed": "", "sync_interval": "", "schedule": "asap alap off"}
+_OWN_OPTIONS |= {
+    "refuse": "gate batch",
+    "seed": "",
+    "sync_interval": "",
+    "schedule": "asap alap off",
+    "approximate": "",
+}
 
 
 @dataclass
@@ -24,6 +30,7 @@ class Settings:
     router: str = "gatemap"
     calibration: str = ""
     schedule: Direction | None = None
+    approximate: float | None = None
     effort: int = 0
     free_placement: bool = False
     # Whether each gate must be expressible by itself, rather than together with its batch.
@@ -69,6 +76,10 @@ def read_settings(commands: Iterable[Command]) -> Settings:
         if not re.fullmatch("-?[0-9]{1,20}", seed):
             raise error("option", f"the seed is a whole number, not {quote(seed)}")
         settings.seed = int(seed)
+    if (allowed := options.pop("approximate", None)) is not None:
+        if not re.fullmatch(r"[0-9]*\.?[0-9]+(e-?[0-9]+)?", allowed):
+            raise error("option", f"the error to approximate within is a number, not {quote(allowed)}")
+        settings.approximate = float(allowed)
     for name, value in options.items():
         if settings.router == "openql" and (name == TIME_LIMIT or translate(name, value)):
             settings.router_options[name] = value

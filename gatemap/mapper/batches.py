@@ -7,10 +7,11 @@ from random import Random
 from typing import NamedTuple
 
 from gatemap.circuit import Circuit
-from gatemap.diagnostics import Diagnostic, GatemapError
+from gatemap.diagnostics import Diagnostic, GatemapError, plural
 from gatemap.formats.options import no_progress
 from gatemap.gates.matrices import EXACT
 from gatemap.limits import CACHE_SIZE
+from gatemap.mapper.device.approximation import has_clifford_t
 from gatemap.mapper.device.recipes import Recipes
 from gatemap.mapper.device.refusals import Lacking, explain
 from gatemap.mapper.device.target import Target
@@ -21,7 +22,7 @@ from gatemap.mapper.proof.algebra import Refuted
 from gatemap.mapper.proof.checker import Checker
 from gatemap.mapper.proof.schedule import check_schedule
 from gatemap.mapper.rewriting.blocks import Blocks
-from gatemap.mapper.rewriting.draft import Draft
+from gatemap.mapper.rewriting.draft import Draft, gate_in
 from gatemap.mapper.routing.router import ForeignRouter, Router
 from gatemap.mapper.routing.search import Progress
 from gatemap.mapper.scheduling.footprints import Footprints
@@ -45,7 +46,7 @@ class MappedBatch(NamedTuple):
 class Mapper:
     """For a single batch the caches need no bound, and are quicker without: pass None as `cache_size`.
 
-    With a `direction`, each batch is also scheduled.
+    With a `direction`, each batch is also scheduled. An `approximation` is the error that a single batch may have.
     """
 
     def __init__(
@@ -57,7 +58,9 @@ class Mapper:
         foreign: ForeignRouter | None = None,
         cache_size: int | None = CACHE_SIZE,
         direction: Direction | None = None,
+        approximation: float | None = None,
     ) -> None:
+        self._approximation = approximation
         self._direction = direction
         self.footprints = Footprints(target.platform, cache_size)
         self._progress = progress or no_progress
@@ -79,8 +82,10 @@ class Mapper:
         try:
             batch = self._proved(circuit, qubit_count, layout)
         except Lacking as lacking:
-            raise explain(self.target, circuit, lacking.instruction) from None
-        allowance = _SPENDABLE - self.error_bound
+            problem = explain(self.target, circuit, lacking.instruction)
+            is_one_qubit_gate = len(lacking.instruction.qubits) == 1 and gate_in(lacking.instruction)
+            raise self._pointing_to_approximation(problem) if is_one_qubit_gate else problem from None
+        allowance = self._approximation or _SPENDABLE - self.error_bound
         for is_last_try in (False, True):
             coarser = self.target
             if batch.error_bound <= allowance or coarser.rounding == EXACT or self.error_bound > CHOSEN_ERROR:
@@ -99,6 +104,7 @@ class Mapper:
     def _proved(self, circuit: Circuit, qubit_count: int, layout: Sequence[int] | None) -> MappedBatch:
         optimises = self.router.effort > 0
         job = Job(circuit, layout, optimises, self.target, self._blocks, self._recipes, self._decompose, self.router)
+        job = replace(job, approximation=self._approximation)
         try:
             draft = self._drafted(job, qubit_count)
         except Lacking:
@@ -139,6 +145,8 @@ class Mapper:
         circuit, rounded = batch.job.source, batch.draft.first_rounded
         was_warned = self.error_bound > CHOSEN_ERROR
         self.error_bound += batch.error_bound
+        if self._approximation:
+            return self._within_approximation(batch, self._approximation)
         if self.error_bound <= (LARGEST_ERROR if was_warned else CHOSEN_ERROR):
             return batch
         line = rounded.line if rounded else 0
@@ -147,8 +155,25 @@ class Mapper:
         if self.error_bound <= LARGEST_ERROR:
             return batch._replace(diagnostics=(circuit.diagnostic("warning", line, "rounded", message, hint),))
         if rounded or is_forced or was_warned:
-            raise circuit.error(line, "inexpressible", f"{message}, which is past {LARGEST_ERROR:g}", hint)
+            problem = circuit.error(line, "inexpressible", f"{message}, which is past {LARGEST_ERROR:g}", hint)
+            raise self._pointing_to_approximation(problem)
         raise _proof_failed(circuit, f"its rewrites are off by {self.error_bound:.2g}")
+
+    def _within_approximation(self, batch: MappedBatch, allowed: float) -> MappedBatch:
+        circuit, turns = batch.job.source, batch.draft.turns_approximated
+        if self.error_bound > allowed:
+            message = f"the nearest result is off by up to {self.error_bound:.2g}, which is past {allowed:g}"
+            raise circuit.error(0, "inexpressible", message, "allow a larger error, or give the gate file more digits")
+        if not turns:
+            return batch
+        message = f"{plural(turns, 'rotation')} approximated, which moves the result by up to {self.error_bound:.2g}"
+        return batch._replace(diagnostics=(circuit.diagnostic("note", 0, "approximated", message),))
+
+    def _pointing_to_approximation(self, problem: GatemapError) -> GatemapError:
+        if self._approximation or not any(map(has_clifford_t, self.target.qubit_kinds)):
+            return problem
+        (found,) = problem.diagnostics
+        return GatemapError(replace(found, hint=f"pass --approximate EPS to use Clifford and T gates, or {found.hint}"))
 
 
 def _proof_failed(circuit: Circuit, reason: str) -> GatemapError:

@@ -23,3 +23,5 @@ class Job:
     recipes: Recipes
     decompose: Callable[[Operator], list[Step]]
     router: Router
+    # The error that the user allows for the whole circuit, if gates may be approximated.
+    approximation: float | None = None

@@ -2,10 +2,12 @@
 
 from gatemap.mapper.job import Job
 from gatemap.mapper.passes.adapt_readouts import adapt_readouts
+from gatemap.mapper.passes.approximate_one_qubit_gates import approximate_one_qubit_gates
 from gatemap.mapper.passes.decide_on_fusion import decide_on_fusion
 from gatemap.mapper.passes.decompose_toffolis import decompose_toffolis
 from gatemap.mapper.passes.decompose_wide_gates import decompose_wide_gates
 from gatemap.mapper.passes.elide_swaps import elide_swaps
+from gatemap.mapper.passes.keep_native_pairs import keep_native_pairs
 from gatemap.mapper.passes.merge_one_qubit_gates import merge_one_qubit_gates
 from gatemap.mapper.passes.prepare_wide_gates import prepare_wide_gates
 from gatemap.mapper.passes.route import route
@@ -23,6 +25,7 @@ def run_passes(draft: Draft, job: Job, progress: Progress) -> None:
     adapt_readouts(draft, job)
     prepare_wide_gates(draft, job)
     elide_swaps(draft, job)
+    keep_native_pairs(draft, job)
     decompose_wide_gates(draft, job)
     decide_on_fusion(draft, job)
     decompose_toffolis(draft, job)
@@ -37,5 +40,6 @@ def translate(draft: Draft, job: Job) -> None:
     """From any gates on edges of the platform to its named gates."""
     translate_wide_gates(draft, job)
     merge_one_qubit_gates(draft, job)
+    approximate_one_qubit_gates(draft, job)
     translate_one_qubit_gates(draft, job)
     translate_readouts(draft, job)

@@ -28,7 +28,7 @@ SIGNATURES = {
     "map_circuit": (
         "(circuit, platform, gates=None, *, layout=None, seed=0, effort=None, "
         "router='gatemap', router_options=None, mismatches='avoid', progress=None, format=None, "
-        "schedule=None, calibration=None)"
+        "schedule=None, calibration=None, approximate=None)"
     ),
     "parse_circuit": (
         "(text, *, format=None, gates=None, platform=None, include_dirs=(), inputs=None, for_drawing=False, "
@@ -38,7 +38,7 @@ SIGNATURES = {
     "render": "(subject, format='txt', *, width=None, calibration=None, layout=(), timeline=False)",
     "run": (
         "(circuit, platform=None, gates=None, *, shots=1000, seed=None, probabilities=False, "
-        "statevector=False, effort=1, progress=None, schedule=None, calibration=None)"
+        "statevector=False, effort=1, progress=None, schedule=None, calibration=None, approximate=None)"
     ),
     "syntax_tree": "(path, *, save_source=False, include_dirs=())",
     "verify": "(source, mapped, platform=None, gates=None, report=None)",
@@ -63,13 +63,13 @@ FLAGS = {
     "convert": "--to -o --output --gates --platform --ion-angles --param -I --include --from --force",
     "map": (
         "--platform --gates --to -o --output --report --seed --layout --effort --router "
-        "--router-option --trust-gates --schedule --calibration --timeline --chip "
+        "--router-option --trust-gates --schedule --calibration --approximate --timeline --chip "
         "--draw --ion-angles --param -I --include --from --force"
     ),
     "verify": "--platform --gates --report --ion-angles --param -I --include --from",
     "run": (
         "--platform --gates --shots --seed --json --probabilities --statevector --histogram "
-        "--dqcsim --operator --init --show-command --verbose --schedule --calibration "
+        "--dqcsim --operator --init --show-command --verbose --schedule --calibration --approximate "
         "--effort --ion-angles --param -I --include --from --force"
     ),
     "ast": "--save-source -I --include",

@@ -35,9 +35,7 @@ STEPS += [measure(2), measure(3), gate("x", 1)]
 
 @pytest.mark.parametrize(("schedule", "lone_gate"), [("asap", 0), ("alap", 5)])
 def test_a_stream_takes_its_time_and_an_advance_adds_to_it(dqcsim, chip, schedule, lone_gate):
-    events, cycles = timeline(
-        dqcsim("script", *operator(chip, schedule=schedule, effort=1), "recorder", steps=STEPS).record
-    )
+    events, cycles = timeline(dqcsim("script", *operator(chip, schedule=schedule), "recorder", steps=STEPS).record)
     assert (lone_gate, "unitary", 3) in events
     assert events[-4:] == [(107, "unitary", 2), (109, "measure", 2), (109, "measure", 3), (139, "unitary", 1)]
     assert cycles == 141

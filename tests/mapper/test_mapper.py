@@ -347,3 +347,24 @@ def test_the_visible_swaps_are_the_inserted_ones_also_beside_bridges(seed):
     assert sum(gate.operator.label == "inserted" for gate in visible.instructions) == mapped.report()["swaps"] > 0
     states = [gatemap.run(each, shots=1, statevector=True).statevector for each in (visible, mapped.circuit)]
     assert abs(states[0].conj() @ states[1]) == pytest.approx(1)
+
+
+@pytest.mark.parametrize(("gate", "name"), [("cz q[1],q[0];", "cz"), ("rzz(0.3) q[0],q[1];", "rzz")])
+@pytest.mark.parametrize(("guard", "effort"), [("", 0), ("if(c==1) ", 1)])
+def test_a_gate_that_the_platform_has_gets_no_others_around_it(gate, name, guard, effort):
+    circuit = gatemap.parse_circuit(qasm2(guard + gate))
+    mapped = gatemap.map_circuit(
+        circuit, platform(3, f"rx ry {name}", [(0, 1), (1, 2)]), layout=[0, 1, 2], effort=effort
+    )
+    assert mapped.report()["gates"] == 1
+
+
+def test_routing_counts_in_the_platforms_own_gate():
+    # A CNOT with a swap is one iSWAP, where the swap alone is three, and a bridge six more.
+    circuit = gatemap.parse_circuit(qasm2("cx q[0],q[1]; cx q[0],q[2]; cx q[0],q[3];", 4))
+    mapped = gatemap.map_circuit(circuit, platform(4, "rx ry iswap", line(4)), layout=range(4), effort=1)
+    assert mapped.report()["two_qubit_gates"] == 1 + 1 + 2
+    assert (
+        gatemap.verify(circuit, gatemap.parse_circuit(gatemap.write_circuit(mapped.circuit, "openqasm3").text))[0]
+        == "equal"
+    )

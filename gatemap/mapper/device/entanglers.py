@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import islice, product
 
 from gatemap.gatefile.entry import Entry
-from gatemap.gates.matrices import Matrix, dagger
+from gatemap.gates.matrices import EXACT, Matrix, dagger, equivalent
 from gatemap.gates.operator import CX, Operator, Step, standard
+from gatemap.mapper.rewriting.blocks import Block
 from gatemap.synthesis.tuning import CNOT_POINT, has_several_strengths, tuned
 from gatemap.synthesis.two_qubit import (
     Coordinates,
@@ -22,6 +23,24 @@ Entangler = tuple[Entry, tuple[int, ...]]
 
 _FRAMES = ("id", "h", "ry90", "rym90", "s", "rx90")
 _BETWEEN: list[list[Step]] = [[(standard(name), (qubit,))] for name in "izxyh" for qubit in (0, 1)]
+
+
+class Verbatim(Block):
+    """A gate that is to stay as it is on a pair that has it. On another, it is made from its parts."""
+
+    def __init__(self, gate: Operator, parts: tuple[Step, ...]) -> None:
+        super().__init__(gate.full_matrix, parts)
+        self.gate = gate
+
+
+def as_it_stands(gate: Operator, entanglers: Sequence[Entangler]) -> list[Step] | None:
+    """The one of the entanglers that is this gate, with the same parameters."""
+    for entry, places in entanglers:
+        if entry.parameters == len(gate.parameters) and (entry.type is gate.type or not entry.parameters):
+            steps = [(entry.operator(gate.parameters), places)]
+            if equivalent(matrix_of_steps(steps), gate.full_matrix, EXACT):
+                return steps
+    return None
 
 
 def _instances(entry: Entry, point: Coordinates) -> Iterator[Operator]:

@@ -3,7 +3,7 @@
 from functools import lru_cache, partial
 
 from gatemap.gates.operator import CX, Operator, Step
-from gatemap.mapper.device.entanglers import direct_recipes
+from gatemap.mapper.device.entanglers import Verbatim, as_it_stands, direct_recipes
 from gatemap.mapper.device.pair_gates import PairGates, two_qubit_gates
 from gatemap.mapper.device.qubit_gates import QubitGates
 from gatemap.mapper.device.target import Target
@@ -22,6 +22,8 @@ class Recipes:
 
     def _for_pair(self, operator: Operator, forth: PairGates, back: PairGates) -> list[Step] | None:
         """The fewest two-qubit gates that the pair can make. The block's own gates go first: they are simpler."""
+        if isinstance(operator, Verbatim) and (itself := as_it_stands(operator.gate, forth.entanglers)):
+            return itself
         blocks = self._blocks
         is_continuous = all(end.gates.is_universal for end in forth.ends)
 

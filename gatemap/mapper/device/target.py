@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import islice
 
 from gatemap.calibration.model import BROKEN, GateKey
 from gatemap.calibration.noise import DeviceNoise
@@ -169,6 +170,14 @@ class Target:
 
     def can_entangle(self, a: int, b: int) -> bool:
         return self.broken_qubits.isdisjoint((a, b)) and bool(self.on_pair(a, b).cnot or self.on_pair(b, a).cnot)
+
+    @cached_property
+    def unusual_pair(self) -> PairGates | None:
+        """The gates on one of the first edges, if they are more than a CNOT in disguise. Costs are counted in those."""
+        topology = self.platform.topology
+        edges = ((a, b) for a in range(min(topology.qubit_count, 16)) for b in islice(topology.neighbours(a), 4))
+        pair = next((pair for edge in edges if (pair := self.on_pair(*edge)).cnot), None)
+        return pair if pair and pair.shortcuts else None
 
     @cached_property
     def broken_qubits(self) -> frozenset[int]:

@@ -44,7 +44,7 @@ def decompose_toffolis(draft: Draft, job: Job) -> None:
         return
     _substitute_forms(draft)
     if not draft.may_fuse:
-        draft.expand(lambda gate: gate.operator.parts if isinstance(gate.operator, Block) else None)
+        draft.expand(lambda gate: gate.operator.parts if type(gate.operator) is Block else None)
 
 
 def _substitute_forms(draft: Draft) -> None:

@@ -4,6 +4,7 @@ from functools import partial
 
 from gatemap import limits
 from gatemap.gates.operator import CX, Operator
+from gatemap.mapper.device.entanglers import Verbatim
 from gatemap.mapper.device.target import Target
 from gatemap.mapper.job import Job
 from gatemap.mapper.passes.decompose_toffolis import is_toffoli
@@ -24,6 +25,12 @@ def decompose_wide_gates(draft: Draft, job: Job) -> None:
 
 
 def stays_whole(target: Target, operator: Operator) -> bool:
-    if operator.width == 1 or operator is CX or is_toffoli(operator) or operator.is_opaque:
+    if (
+        operator.width == 1
+        or operator is CX
+        or is_toffoli(operator)
+        or operator.is_opaque
+        or type(operator) is Verbatim
+    ):
         return True
     return target.as_whole(operator) is not None

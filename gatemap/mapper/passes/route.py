@@ -24,8 +24,10 @@ def route(draft: Draft, job: Job) -> None:
         draft.routed = Routed(layout, draft.instructions)
         return
     region = job.router.region(target, tuple(choose_qubits(target, count, job.layout)))
-    confinement = Confinement(target, region)
-    nodes, deferred = find_nodes(draft.instructions, count, job.blocks, confinement.place_set_of, draft.may_fuse)
+    confinement = Confinement(target, region, may_approximate=job.approximation is not None)
+    nodes, deferred = find_nodes(
+        draft.instructions, count, job.blocks, region.tariff, confinement.place_set_of, draft.may_fuse
+    )
     first_pair = next((node for node in nodes if node.kind == PAIR), None)
     if first_pair and not any(region.neighbours):
         raise Lacking(draft.instructions[first_pair.position])

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-from itertools import islice
 
 from gatemap.gates.operator import Operator
 from gatemap.mapper.device.pair_gates import PairGates
@@ -17,7 +16,7 @@ _SMALL_CIRCUIT = 600
 def simplify(draft: Draft, job: Job) -> None:
     if not draft.may_fuse:
         return
-    pair = _unusual_pair(job)
+    pair = job.target.unusual_pair
     gains_by_swap = partial(_gains_by_swap, job, pair) if pair else None
     # A gate joins the first neighbour that it meets, which may save less than another would have.
     is_worth_more_tries = len(draft.instructions) <= _SMALL_CIRCUIT and job.target.is_unconstrained
@@ -31,14 +30,6 @@ def simplify(draft: Draft, job: Job) -> None:
         merge_thoroughly(framed, job.blocks, True, gains_by_swap)
     best = min(draft, backward, framed, key=partial(_cost, job, pair))
     draft.instructions, draft.final_layout, draft.evidence = best.instructions, best.final_layout, best.evidence
-
-
-def _unusual_pair(job: Job) -> PairGates | None:
-    """The gates on one of the first edges, if they are more than a CNOT in disguise."""
-    topology = job.target.platform.topology
-    edges = ((a, b) for a in range(min(topology.qubit_count, 16)) for b in islice(topology.neighbours(a), 4))
-    pair = next((pair for edge in edges if (pair := job.target.on_pair(*edge)).cnot), None)
-    return pair if pair and pair.shortcuts else None
 
 
 def _gains_by_swap(job: Job, pair: PairGates, operator: Operator) -> bool:

@@ -19,6 +19,7 @@ def translate_one_qubit_gates(draft: Draft, job: Job) -> None:
             draft.first_rounded = draft.first_rounded or gate
         if steps is None:
             raise Lacking(gate)
-        return steps
+        # A gate may be the platform's own already.
+        return None if len(steps) == 1 and steps[0][0] is operator else steps
 
     draft.expand(steps_for)

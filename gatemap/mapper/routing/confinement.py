@@ -1,6 +1,7 @@
 """Which places can run a one-qubit instruction, on a platform whose qubits differ."""
 
 from gatemap.circuit import Gate, Instruction, action_of
+from gatemap.mapper.device.approximation import has_clifford_t
 from gatemap.mapper.device.qubit_gates import QubitGates
 from gatemap.mapper.device.refusals import Lacking
 from gatemap.mapper.device.target import Target
@@ -8,7 +9,8 @@ from gatemap.mapper.routing.region import Region
 
 
 class Confinement:
-    def __init__(self, target: Target, region: Region) -> None:
+    def __init__(self, target: Target, region: Region, may_approximate: bool) -> None:
+        self._may_approximate = may_approximate
         self._target = target
         self._region = region
         self._numbers: dict[tuple[QubitGates, ...], int] = {}
@@ -20,6 +22,8 @@ class Confinement:
         if len(kinds) == 1 or (target.is_continuous and isinstance(action_of(instruction), Gate)):
             return None
         able = tuple(kind for kind in kinds if kind.translate(instruction) is not None)
+        if not able and self._may_approximate and isinstance(action_of(instruction), Gate):
+            able = tuple(filter(has_clifford_t, kinds))
         able = able or tuple(kind for kind in kinds if kind.translate(instruction, rounded=True) is not None)
         if len(able) == len(kinds):
             return None

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from gatemap.circuit import Barrier, Conditional, Gate, Instruction, Measure, action_of
 from gatemap.mapper.rewriting.blocks import Blocks, cnot_steps
-from gatemap.mapper.routing.kernel import CONFINED, LARGEST_GROUP, ORDER_ONLY, PAIR, SWAP_CNOTS, Dag
+from gatemap.mapper.routing.kernel import CONFINED, LARGEST_GROUP, ORDER_ONLY, PAIR, Dag
+from gatemap.mapper.routing.tariff import Tariff
 
 
 class Node(NamedTuple):
@@ -21,7 +22,7 @@ class Node(NamedTuple):
     place_set: int = 0
     # For a pair: its CNOTs, and those that a swap right after it adds.
     cnots: int = 0
-    swap_cnots: int = SWAP_CNOTS
+    swap_cnots: int = 0
     can_bridge: bool = False
 
 
@@ -35,6 +36,7 @@ def find_nodes(
     instructions: Sequence[Instruction],
     qubit_count: int,
     blocks: Blocks,
+    tariff: Tariff,
     place_set_of: Callable[[Instruction], int | None],
     merges_swaps: bool,
 ) -> Nodes:
@@ -59,13 +61,15 @@ def find_nodes(
             shared[wire] = axis
         groups = tuple([group[wire] for wire in wires])
         if isinstance(action, Gate) and action.operator.is_opaque:
-            found.nodes.append(Node(position, PAIR if len(action.qubits) == 2 else ORDER_ONLY, wires, groups))
+            kind = PAIR if len(action.qubits) == 2 else ORDER_ONLY
+            found.nodes.append(Node(position, kind, wires, groups, swap_cnots=tariff.swap))
         elif isinstance(action, Gate) and len(action.qubits) == 2:
             operator = action.operator
-            cnots, with_swap = blocks.costs(operator)
+            cnots, with_swap = tariff.of_block(operator, blocks)
             if operator not in bridgeable:
-                bridgeable[operator] = cnots == 1 and sum(len(at) == 2 for _, at in cnot_steps(operator)) == 1
-            swap_cnots = with_swap - cnots if action is item and merges_swaps else SWAP_CNOTS
+                is_one_cnot = blocks.costs(operator)[0] == 1
+                bridgeable[operator] = is_one_cnot and sum(len(at) == 2 for _, at in cnot_steps(operator)) == 1
+            swap_cnots = with_swap - cnots if action is item and merges_swaps else tariff.swap
             found.nodes.append(Node(position, PAIR, wires, groups, 0, cnots, swap_cnots, bridgeable[operator]))
         elif not isinstance(action, Barrier) and (place_set := place_set_of(item)) is not None:
             found.nodes.append(Node(position, CONFINED, wires, groups, place_set))

@@ -20,7 +20,6 @@ NOBODY = -1
 # The nodes of a group are the bits of one integer.
 LARGEST_GROUP = 60
 
-SWAP_CNOTS, MOVE_CNOTS, BRIDGE_CNOTS = 3, 2, 3
 PLACES_OFFERED = 5
 MOST_NEIGHBOURS_FOR_DETOURS = 6
 # After this many steps without progress, only the best state goes on, straight toward its first node.
@@ -75,6 +74,10 @@ class Device(NamedTuple):
     neighbours: Integers
     # Rows of `size`: for each place, all places, nearest first.
     by_distance: Integers
+    # The CNOTs of a swap and of a move into a spare place, and those that a bridge adds.
+    swap_cnots: int
+    move_cnots: int
+    bridge_cnots: int
     # The usual cost of a CNOT. Without a calibration it is 1, `path_cost` is `distance`, and the rest is 0.
     unit: int
     # Like `distance`: the cost of a CNOT on each edge along the cheapest way, or on the edge itself.
@@ -336,7 +339,7 @@ def execute(dag: Dag, device: Device, state: State, agenda: Agenda, pending: int
         totals[NODES_LEFT] -= 1
     if kind == PAIR:
         here, there = state.place_of[first_wire(dag, node)], state.place_of[second_wire(dag, node)]
-        cnots = dag.cnots[node] + (0 if bridged_place == NOBODY else BRIDGE_CNOTS)
+        cnots = dag.cnots[node] + (0 if bridged_place == NOBODY else device.bridge_cnots)
         depth = max(state.depth_at[here], state.depth_at[there]) + cnots
         state.depth_at[here] = state.depth_at[there] = depth
         if depth > totals[DEPTH]:
@@ -389,7 +392,7 @@ def execute_possible(dag: Dag, device: Device, state: State, agenda: Agenda, pen
 
 
 @inlined
-def node_to_merge_with(dag: Dag, state: State, qubit: int, other: int) -> int:
+def node_to_merge_with(dag: Dag, device: Device, state: State, qubit: int, other: int) -> int:
     """The gate on these two qubits that a swap of them would merge with, or NOBODY."""
     if qubit == NOBODY or other == NOBODY or not state.mergeable[other]:
         return NOBODY
@@ -399,7 +402,8 @@ def node_to_merge_with(dag: Dag, state: State, qubit: int, other: int) -> int:
             node = dag.members[member]
             far_end = dag.first_operand[node] + (1 if first_wire(dag, node) == qubit else 0)
             is_latest = dag.operand_wire[far_end] == other and dag.operand_group[far_end] == state.latest_group[other]
-            if is_latest and state.mergeable[other] & dag.operand_bit[far_end] and dag.swap_cnots[node] < SWAP_CNOTS:
+            is_cheaper = dag.swap_cnots[node] < device.swap_cnots
+            if is_latest and is_cheaper and state.mergeable[other] & dag.operand_bit[far_end]:
                 return node
         candidates >>= 1
         member += 1
@@ -407,19 +411,19 @@ def node_to_merge_with(dag: Dag, state: State, qubit: int, other: int) -> int:
 
 
 @inlined
-def swap_cost(dag: Dag, qubit: int, other: int, merged_node: int) -> int:
+def swap_cost(dag: Dag, device: Device, qubit: int, other: int, merged_node: int) -> int:
     if merged_node != NOBODY:
         return dag.swap_cnots[merged_node]
-    return MOVE_CNOTS if qubit == NOBODY or other == NOBODY else SWAP_CNOTS
+    return device.move_cnots if qubit == NOBODY or other == NOBODY else device.swap_cnots
 
 
 @inlined
 def apply_swap(dag: Dag, device: Device, state: State, agenda: Agenda, here: int, there: int) -> int:
     """Like the other two moves, this returns how many wires it has put on the agenda."""
     qubit, other = state.qubit_at[here], state.qubit_at[there]
-    merged_node = node_to_merge_with(dag, state, qubit, other)
+    merged_node = node_to_merge_with(dag, device, state, qubit, other)
     log_event(agenda.log, SWAP, here * device.size + there, merged_node)
-    cnots = swap_cost(dag, qubit, other, merged_node)
+    cnots = swap_cost(dag, device, qubit, other, merged_node)
     state.totals[COST] += cnots * edge_cost(device, here, there)
     state.depth_at[here] = state.depth_at[there] = max(state.depth_at[here], state.depth_at[there]) + cnots
     state.spare_moves[here], state.spare_moves[there] = state.spare_moves[there] + 1, state.spare_moves[here] + 1
@@ -447,8 +451,8 @@ def apply_bridge(dag: Dag, device: Device, state: State, agenda: Agenda, node: i
 
 @inlined
 def apply_placement(dag: Dag, device: Device, state: State, agenda: Agenda, qubit: int, place: int) -> int:
-    # The qubit was this spare one all along, so each of its moves was a full swap: one CNOT more.
-    state.totals[COST] += state.spare_moves[place] * device.unit
+    # The qubit was this spare one all along, so each of its moves was a full swap.
+    state.totals[COST] += state.spare_moves[place] * (device.swap_cnots - device.move_cnots) * device.unit
     occupy(dag, device, state, qubit, place, 1)
     state.place_of[qubit], state.qubit_at[place] = place, qubit
     state.totals[FINGERPRINT] ^= hash_pair(qubit, place)
@@ -598,7 +602,7 @@ def offer_places(
         place = device.by_distance[centre * device.size + rank]
         if state.qubit_at[place] == NOBODY:
             distances = distance_change(device, window, qubit, NOBODY, place)
-            change = state.spare_moves[place] + heuristic.per_step * distances
+            change = state.spare_moves[place] * (device.swap_cnots - device.move_cnots) + heuristic.per_step * distances
             count = offer(offers, count, 0.5 * change, PLACE, qubit, place)
             offered += 1
             if offered == PLACES_OFFERED:
@@ -611,7 +615,7 @@ def swap_score(dag: Dag, device: Device, state: State, window: Window, per_step:
     qubit, other = state.qubit_at[here], state.qubit_at[there]
     distances = distance_change(device, window, qubit, here, there)
     distances += distance_change(device, window, other, there, here)
-    cnots = swap_cost(dag, qubit, other, node_to_merge_with(dag, state, qubit, other))
+    cnots = swap_cost(dag, device, qubit, other, node_to_merge_with(dag, device, state, qubit, other))
     return per_step * distances + cnots * edge_cost(device, here, there) / device.unit
 
 
@@ -647,7 +651,7 @@ def offer_moves(
                     continue
                 is_edge = device.distance[here * device.size + near] == 1
                 if is_closer and is_edge and swaps == 1 and end == 0 and dag.can_bridge[node]:
-                    change = BRIDGE_CNOTS - heuristic.per_step * window.weights[index]
+                    change = device.bridge_cnots - heuristic.per_step * window.weights[index]
                     count = offer(offers, count, change, BRIDGE, node, near)
                 change = swap_score(dag, device, state, window, heuristic.per_step, here, near)
                 count = offer(offers, count, change, SWAP, min(here, near), max(here, near))

@@ -11,6 +11,7 @@ from gatemap import limits
 from gatemap.diagnostics import error
 from gatemap.mapper.device.target import Target
 from gatemap.mapper.routing.prices import Prices, Table, cheapest_paths, find_prices
+from gatemap.mapper.routing.tariff import Tariff
 
 UNREACHABLE = 30_000
 # A device up to this size is taken whole.
@@ -27,6 +28,7 @@ class Region:
         if len(qubits) > limits.ROUTED_QUBITS.value:
             raise error(*limits.ROUTED_QUBITS.complaint("this mapping"))
         self._target = target
+        self.tariff = Tariff(target.unusual_pair)
         self.qubits = list(qubits)
         self.place_of = {qubit: place for place, qubit in enumerate(qubits)}
         topology = target.platform.topology

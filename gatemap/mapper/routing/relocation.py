@@ -11,8 +11,9 @@ import numpy as np
 from gatemap.circuit import Barrier, Gate, Instruction, Measure, action_of
 from gatemap.mapper.routing.dag import Node, Nodes
 from gatemap.mapper.routing.engine import Route
-from gatemap.mapper.routing.kernel import BRIDGE_CNOTS, CONFINED, EXECUTE, MOVE_CNOTS, NOBODY, PAIR, SWAP, SWAP_CNOTS
+from gatemap.mapper.routing.kernel import CONFINED, EXECUTE, NOBODY, PAIR, SWAP
 from gatemap.mapper.routing.prices import Prices, Table
+from gatemap.mapper.routing.tariff import Tariff
 
 # How many routes get last moves, how many are tried for each, and to how many neighbours of a place.
 _FINISHED, _MOST_LAST_MOVES, _MOST_WAYS = 3, 40, 6
@@ -64,9 +65,11 @@ class Usage(NamedTuple):
 class Relocator:
     """`width` is how many partial embeddings its beam search keeps."""
 
-    def __init__(self, prices: Prices, workload: Workload, place_sets: Sequence[Sequence[int]], width: int) -> None:
+    def __init__(
+        self, prices: Prices, tariff: Tariff, workload: Workload, place_sets: Sequence[Sequence[int]], width: int
+    ) -> None:
         self._prices, self.workload, self._place_sets, self._width = prices, workload, place_sets, width
-        size = len(prices.edge)
+        self._tariff, size = tariff, len(prices.edge)
         # Each place's partners, cheapest first. A row with too few is filled up with others, at infinite cost.
         most_partners = int((prices.edge < np.inf).sum(axis=1).max())
         self._partners = prices.edge.argsort(axis=1, kind="stable")[:, : max(most_partners, 1)]
@@ -105,7 +108,7 @@ class Relocator:
         ways: list[tuple[float, tuple[int, ...]]] = [(0.0, (place,)) for place in measured]
         for price, way in ways:
             for near in self._partners[way[-1], :_MOST_WAYS].tolist() if len(way) < 3 else ():
-                cost = price + edge[way[-1], near] * (SWAP_CNOTS if near in occupied else MOVE_CNOTS)
+                cost = price + edge[way[-1], near] * (self._tariff.swap if near in occupied else self._tariff.move)
                 if near not in measured and cost < readout[way[0]]:
                     ways.append((cost, (*way, near)))
                     yield readout[way[0]] - readout[near] - cost, (*way, near)
@@ -123,11 +126,11 @@ class Relocator:
                 qubit_at |= moved
                 for place, qubit in moved.items():
                     place_of[qubit] = place
-                plain = (0, MOVE_CNOTS, SWAP_CNOTS)[len(moved)]
+                plain = (0, self._tariff.move, self._tariff.swap)[len(moved)]
                 gates.append((here, there, plain if detail == NOBODY else nodes[detail].swap_cnots))
             elif (node := nodes[subject]).kind == PAIR:
                 here, there = place_of[node.wires[0]], place_of[node.wires[1]]
-                half = (node.cnots + BRIDGE_CNOTS) // 2
+                half = (node.cnots + self._tariff.bridge) // 2
                 gates += (
                     [(here, there, node.cnots)] if detail == NOBODY else [(here, detail, half), (detail, there, half)]
                 )

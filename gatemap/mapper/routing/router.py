@@ -37,7 +37,7 @@ class Router:
         # In a stream, the qubits that a batch does not measure are likely to be measured by a later one.
         self.expects_readouts = False
         self._rng = rng
-        self._progress = progress
+        self.progress = progress
         # The batches of a stream are nearly always routed on the same region.
         self.region = lru_cache(1)(partial(Region, teleports=foreign is None))
         self._engine = lru_cache(1)(_new_engine)
@@ -49,7 +49,9 @@ class Router:
         qubit_count, effort = len(workload.readouts), EFFORTS[self.effort]
         if self.expects_readouts:
             workload = workload._replace(readouts=[max(count, 1) for count in workload.readouts])
-        relocator = region.prices and Relocator(region.prices, workload, place_sets, effort.embedding_width)
+        relocator = None
+        if region.prices:
+            relocator = Relocator(region.prices, region.tariff, workload, place_sets, effort.embedding_width)
         if start is not None:
             _require_paths(nodes, region, place_sets, start)
             if self.foreign:
@@ -87,10 +89,10 @@ class Router:
     ) -> Search:
         states = planned_states(nodes, qubit_count, self.effort) + len(nodes) * EFFORTS[self.effort].least_width // 3
         compiled = is_compiled() or (states > _WORTH_COMPILING and self.may_compile and can_compile())
-        self._progress("loading the router (compiling it takes 20 s, once)" if compiled else "routing", 0)
+        self.progress("loading the router (compiling it takes 20 s, once)" if compiled else "routing", 0)
         engine = self._engine(region, tuple(map(tuple, place_sets)), compiled)
         ordered = by_deadline(nodes, qubit_count + 1)
-        return Search(ordered, qubit_count, engine, self.effort, self._rng, self._progress, relocator)
+        return Search(ordered, qubit_count, engine, self.effort, self._rng, self.progress, relocator)
 
 
 def _without_swaps(nodes: Sequence[Node], layout: list[int]) -> Route:

@@ -72,7 +72,7 @@ class Search:
         self.least_width = EFFORTS[effort].least_width
         self.budget = planned_states(nodes, qubits, effort)
         self.length = max(sum(node.kind != ORDER_ONLY for node in nodes[:_HORIZON]), 1)
-        self.rate = _USUAL_RATE
+        self.rate = _USUAL_RATE * engine.device.swap_cnots / 3
         self.whole = self._dag(nodes, is_end=True)
 
     def _dag(self, nodes: Sequence[Node], is_end: bool = False) -> Dag:
@@ -81,13 +81,13 @@ class Search:
 
     def _heuristic(self, rng: Random | None = None) -> Heuristic:
         """The usual heuristic, or a random one near it. A far node must seem dear, or a wide beam makes no progress."""
-        window = 16 + self.qubits * 0.7
+        window, scale = 16 + self.qubits * 0.7, self.engine.device.swap_cnots / 3
         if rng is None:
             return Heuristic(
                 window=int(window * (1 if self.budget else 0.5)),
                 decay=0.7,
                 commuting_decay=0.5,
-                per_step=1.9,
+                per_step=1.9 * scale,
                 per_node=0.4 + 2.5 * self.rate,
                 per_depth=_DEPTH_WEIGHT,
                 detours=False,
@@ -98,7 +98,7 @@ class Search:
             commuting_decay=rng.uniform(0.35, 0.75),
             per_node=0.3 + rng.uniform(1.5, 4) * self.rate,
             window=int(window * rng.uniform(0.6, 1.6)),
-            per_step=rng.uniform(1.5, 2.6),
+            per_step=rng.uniform(1.5, 2.6) * scale,
             per_depth=_DEPTH_WEIGHT,
             detours=rng.random() < 0.25,
             early_readout=rng.uniform(0.2, 1) if self.relocator else 0.0,

@@ -1,0 +1,44 @@
+"""If asked to, replace each one-qubit gate that its qubit cannot make by Clifford and T gates that come close."""
+
+import math
+from collections import Counter
+
+from gatemap import limits
+from gatemap.gates.operator import Operator, Step
+from gatemap.mapper.device.approximation import Approximator, has_clifford_t, split_into_turns
+from gatemap.mapper.device.qubit_gates import QubitGates
+from gatemap.mapper.job import Job
+from gatemap.mapper.rewriting.draft import Draft, gate_in
+from gatemap.synthesis.clifford_t import count_turns
+
+# The rest of the error is left for the other passes.
+_SHARE_FOR_TURNS = 0.95
+# Below this, a word is longer than floating-point arithmetic can check.
+_SMALLEST_ERROR = 1e-12
+# A turn within an error of 2^-n takes about this many times n T gates.
+_T_GATES_PER_BIT = 3
+
+
+def approximate_one_qubit_gates(draft: Draft, job: Job) -> None:
+    target = job.target
+    if job.approximation is None:
+        return
+    singles = (gate for gate in map(gate_in, draft.instructions) if gate and len(gate.qubits) == 1)
+    uses = Counter((gate.operator, target.on_qubit(gate.qubits[0])) for gate in singles if not gate.operator.is_opaque)
+    lacking = (use for use in uses if use[1].make(use[0]) is None and has_clifford_t(use[1]))
+    pieces = {use: split_into_turns(*use) for use in lacking}
+    draft.turns_approximated = turns = sum(uses[use] * count_turns(each) for use, each in pieces.items())
+    error = _SHARE_FOR_TURNS * job.approximation / max(turns, 1)
+    if turns and error < _SMALLEST_ERROR:
+        message = (
+            f"an error of {job.approximation:g} leaves less than {_SMALLEST_ERROR:g} for each of {turns:,} rotations"
+        )
+        raise job.source.error(0, "inexpressible", message, "allow a larger error")
+    if turns * _T_GATES_PER_BIT * -math.log2(error) > limits.INSTRUCTIONS.value:
+        raise job.source.error(0, *limits.INSTRUCTIONS.complaint("once approximated, the circuit"))
+    approximator = Approximator(error)
+    steps: dict[tuple[Operator, QubitGates], list[Step]] = {}
+    for use, each in pieces.items():
+        job.router.progress("approximating", len(steps) / len(pieces))
+        steps[use] = [(operator, (0,)) for operator in approximator.make(each, use[1])]
+    draft.expand(lambda gate: steps.get((gate.operator, target.on_qubit(gate.qubits[0]))))

@@ -11,8 +11,8 @@ from gatemap.mapper.routing.dag import Nodes, find_nodes
 from gatemap.mapper.routing.following import follow_route
 from gatemap.mapper.routing.kernel import PAIR
 from gatemap.mapper.routing.region import choose_qubits
-from gatemap.mapper.routing.relocation import find_workload
 from gatemap.mapper.routing.router import Disconnected
+from gatemap.mapper.routing.usage import find_workload
 
 
 def route(draft: Draft, job: Job) -> None:

@@ -21,7 +21,9 @@ _MOST_CNOTS_FOR_A_READOUT = 200
 class Prices(NamedTuple):
     # For each two places: a CNOT between them, or infinity if they cannot swap.
     edge: Table
-    # Whether they are in different cores, so that they can swap but share no gate.
+    # For each place, those that it can swap with, cheapest first. A short row is filled up with others.
+    partners: NDArray[np.intp]
+    # For each two places, whether they are in different cores, so that they can swap but share no gate.
     is_link: NDArray[np.bool_]
     # For each place: a measurement, a Hadamard gate, and idling for a nanosecond.
     readout: Table
@@ -52,7 +54,8 @@ def find_prices(
     usual = float(np.percentile(edge[edge < np.inf], _USUAL_PERCENTILE)) if times else 1.0
     cores = np.array(qubits) // target.platform.topology.core_size
     is_link, layer = cores[:, None] != cores, float(np.median(times or [0]))
-    return Prices(edge / usual, is_link, readout / usual, hadamard / usual, idle / usual, layer)
+    partners = edge.argsort(axis=1, kind="stable")[:, : max(1, *map(len, swap_partners))]
+    return Prices(edge / usual, partners, is_link, readout / usual, hadamard / usual, idle / usual, layer)
 
 
 def cheapest_paths(edge: Table) -> Table:

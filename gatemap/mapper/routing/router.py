@@ -10,8 +10,9 @@ from gatemap.mapper.routing.kernel import CONFINED, EXECUTE, NOBODY, PAIR
 from gatemap.mapper.routing.patches import Patches
 from gatemap.mapper.routing.placement import Interactions, Share, embed, share_out, starting_layout
 from gatemap.mapper.routing.region import UNREACHABLE, Region
-from gatemap.mapper.routing.relocation import Relocator, Workload
+from gatemap.mapper.routing.relocation import Relocator
 from gatemap.mapper.routing.search import EFFORTS, Progress, Search, planned_states
+from gatemap.mapper.routing.usage import Workload
 
 # Another router: from the nodes in program order, the region, and the places at the start.
 ForeignRouter = Callable[[list[Node], Region, list[int]], Route]
@@ -60,7 +61,12 @@ class Router:
             return list(search.nodes), search.from_layout(start)
         interactions = Interactions(nodes, qubit_count, place_sets)
         perfect = None if self.foreign else embed(interactions, region, effort.embedding_steps, self._rng)
-        if perfect and not relocator:
+        direct = None
+        if perfect and relocator:
+            direct = relocator.relocated(_without_swaps(nodes, perfect), nodes)
+            if not relocator.has_dear_edge(direct, nodes):
+                return nodes, relocator.cheapest([direct], nodes)
+        elif perfect:
             return nodes, _without_swaps(nodes, perfect)
         shares = share_out(interactions, region)
         if shares is None:
@@ -78,10 +84,8 @@ class Router:
             return starting_layout(kinds[number % len(kinds)], [patches.draw(rng)] if patches else shares, region, rng)
 
         route = search.from_anywhere(make_start)
-        if perfect and relocator:
-            # Swaps may still pay, to get round a bad edge.
-            direct = relocator.relocated(_without_swaps(search.nodes, perfect), search.nodes)
-            route = relocator.cheapest([direct, route], search.nodes)
+        if direct and relocator:
+            route = relocator.cheapest([_without_swaps(search.nodes, direct.start), route], search.nodes)
         return list(search.nodes), route
 
     def _search(

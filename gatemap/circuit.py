@@ -1,13 +1,21 @@
 """The circuit model that every reader, writer, mapper and simulator shares."""
 
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 from gatemap import limits
-from gatemap.diagnostics import Diagnostic, GatemapError, Severity, error, quote
+from gatemap.diagnostics import Diagnostic, GatemapError, Severity, error, plural, quote
+from gatemap.gates.matrices import Matrix
+from gatemap.gates.shorthand import GateMethods
+from gatemap.notebook import picture_of
+from gatemap.timing import LONGEST_DELAY
 from gatemap.gates.operator import Z_BASIS, Operator
 from gatemap.source import Source
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 
 @dataclass(frozen=True)
@@ -221,9 +229,12 @@ class Register(NamedTuple):
 RESET_OUTCOME = "reset_outcome"
 
 
-@dataclass
-class Circuit:
-    """Instructions on qubits and bits, each numbered across their registers in order."""
+@dataclass(init=False, repr=False, eq=False)
+class Circuit(GateMethods):
+    """Instructions on qubits and bits, each numbered across their registers in order.
+
+    `Circuit(2, 2)` has two qubits and two bits. Each method that adds an instruction returns the circuit.
+    """
 
     qubit_registers: list[Register] = field(default_factory=list)
     bit_registers: list[Register] = field(default_factory=list)
@@ -235,6 +246,18 @@ class Circuit:
     # Whether the qubit numbers are those of a device.
     physical: bool = False
 
+    def __init__(
+        self, qubit_registers: int | list[Register] = 0, bit_registers: int | list[Register] = 0,
+        instructions: list[Instruction] | None = None, global_phase: float = 0.0, source: Source | None = None,
+        diagnostics: list[Diagnostic] | None = None, physical: bool = False,
+    ) -> None:  # fmt: skip
+        from gatemap.building import registers_of
+
+        self.qubit_registers, self.bit_registers = registers_of(qubit_registers, "q"), registers_of(bit_registers, "c")
+        self.instructions = [] if instructions is None else instructions
+        self.diagnostics = [] if diagnostics is None else diagnostics
+        self.global_phase, self.source, self.physical = global_phase, source, physical
+
     @property
     def qubit_count(self) -> int:
         return sum(register.size for register in self.qubit_registers)
@@ -242,6 +265,89 @@ class Circuit:
     @property
     def bit_count(self) -> int:
         return sum(register.size for register in self.bit_registers)
+
+    def append(
+        self, gate: "str | ArrayLike", qubits: Sequence[int], parameters: Sequence[float] = (), *,
+        when: Mapping[int, int] | None = None,
+    ) -> Self:  # fmt: skip
+        """A gate by its name in OpenQASM, or by a matrix ordered as `unitary` is. `when` gives bits their values."""
+        from gatemap.building import checked_numbers, condition_for, operator_for
+
+        operands = self._qubits(qubits)
+        action = Gate(operator_for(gate, len(operands), checked_numbers(parameters)), operands)
+        return self._add([under(None if when is None else condition_for(when, self.bit_count), action)])
+
+    def measure(self, qubits: int | Sequence[int], bits: int | Sequence[int]) -> Self:
+        from gatemap.building import checked_wires
+
+        sources, targets = self._qubits(qubits), checked_wires(bits, self.bit_count, "bit")
+        if len(sources) != len(targets):
+            raise error("operands", "there must be as many bits as qubits", "give one bit for each")
+        return self._add(map(Measure, sources, targets))
+
+    def reset(self, qubits: int | Sequence[int]) -> Self:
+        return self._add(map(Prep, self._qubits(qubits)))
+
+    def barrier(self, *qubits: int) -> Self:
+        """On all qubits, if none is given."""
+        return self.delay(0, *qubits)
+
+    def delay(self, nanoseconds: float, *qubits: int) -> Self:
+        from gatemap.building import checked_numbers
+
+        (time,) = checked_numbers([nanoseconds])
+        if not 0 <= time <= LONGEST_DELAY:
+            raise error("operands", f"a delay is from 0 to {LONGEST_DELAY:g} nanoseconds", "correct its length")
+        covered = self._qubits(qubits or range(self.qubit_count))
+        return self._add([Barrier(covered, 0, time)] if covered else [])
+
+    def _qubits(self, given: int | Sequence[int]) -> tuple[int, ...]:
+        from gatemap.building import checked_wires
+
+        return checked_wires(given, self.qubit_count, "qubit")
+
+    def _add(self, instructions: Iterable[Instruction]) -> Self:
+        self.instructions += instructions
+        return self
+
+    def __len__(self) -> int:
+        return len(self.instructions)
+
+    def __bool__(self) -> bool:
+        """An empty circuit is still a circuit."""
+        return True
+
+    def depth(self) -> int:
+        """In layers of gates, measurements and preps. A barrier holds its qubits together, and is no layer."""
+        from gatemap.tally import Tally
+
+        tally = Tally()
+        tally.add(self.instructions)
+        return tally.depth
+
+    def gate_counts(self) -> dict[str, int]:
+        """How often each name is used, the commonest first."""
+        return dict(Counter(map(_name_of, self.instructions)).most_common())
+
+    def unitary(self) -> Matrix:
+        """The matrix, with qubit 0 as the least significant bit, as in Qiskit. Final measurements are left out."""
+        from gatemap.unitary import unitary_of
+
+        return unitary_of(self)
+
+    def __eq__(self, other: object) -> bool:
+        """The same instructions in the same order, whatever file and lines they come from."""
+        if not isinstance(other, Circuit):
+            return NotImplemented
+        mine, theirs = ((each.qubit_registers, each.bit_registers, each.global_phase, len(each)) for each in (self, other))
+        return mine == theirs and all(map(_are_same, self.instructions, other.instructions))
+
+    def __repr__(self) -> str:
+        sizes = plural(self.qubit_count, "qubit"), plural(self.bit_count, "bit"), plural(len(self), "instruction")
+        return f"<Circuit: {', '.join(sizes)}>"
+
+    def _repr_svg_(self) -> str | None:
+        return picture_of(self)
 
     def diagnostic(self, severity: Severity, line: int, code: str, message: str, hint: str = "") -> Diagnostic:
         if self.source is None or not line:
@@ -261,6 +367,23 @@ class Circuit:
             action = action_of(instruction)
             if isinstance(action, Gate) and action.operator.is_opaque:
                 raise self.no_matrix(action)
+
+
+def _name_of(instruction: Instruction) -> str:
+    action = action_of(instruction)
+    if isinstance(action, Barrier):
+        return "delay" if action.is_delay else "barrier"
+    if isinstance(action, Gate):
+        return action.operator.name
+    return action.basis.label or ("measure" if isinstance(action, Measure) else "reset")
+
+
+def _are_same(first: Instruction, second: Instruction) -> bool:
+    one, other = action_of(first), action_of(second)
+    if type(one) is not type(other) or condition_of(first) != condition_of(second):
+        return False
+    pairs = zip(one._replace(line=0), other._replace(line=0), strict=True)
+    return all(a.is_same(b) if isinstance(a, Operator) and isinstance(b, Operator) else a == b for a, b in pairs)
 
 
 def spans(registers: Iterable[Register]) -> Iterator[tuple[Register, range]]:

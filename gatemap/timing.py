@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 # The code of a reader's note that it has left out something that would take time.
 DROPPED_TIME = "dropped-time"
+# In nanoseconds or in cycles.
+LONGEST_DELAY = 1e12
 
 
 def whole_cycles(nanoseconds: float, cycle_time: float) -> int:

@@ -1,52 +1,79 @@
 """Reading and writing circuits."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import Any, Literal
 
+from gatemap.api import inputs as arguments
+from gatemap.api.inputs import CircuitLike, GatesLike, PlatformLike
 from gatemap.circuit import Circuit
+from gatemap.diagnostics import Diagnostic
 from gatemap.formats import languages
+from gatemap.formats.languages import Format
 from gatemap.formats.options import ReadOptions, Written, no_progress
-from gatemap.source import PathLike, Source, read_source
-
-if TYPE_CHECKING:
-    from gatemap.gatefile.gatefile import GateFile
-    from gatemap.platform.model import Platform
+from gatemap.source import PathLike
 
 
 def load_circuit(
-    path: PathLike,
+    path: CircuitLike,
     *,
-    format: str | None = None,
-    gates: "GateFile | None" = None,
-    platform: "Platform | None" = None,
+    format: Format | None = None,
+    gates: "GatesLike | None" = None,
+    platform: "PlatformLike | None" = None,
     include_dirs: Sequence[PathLike] = (),
     inputs: Mapping[str, float | str] | None = None,
     for_drawing: bool = False,
-    ion_angles: str | None = None,
+    ion_angles: Literal["radians", "turns"] | None = None,
     progress: Callable[[str, float], None] | None = None,
 ) -> Circuit:
-    """Read a circuit in any of the five languages. `gates` and `platform` give meanings to its names."""
-    options = ReadOptions(gates, platform, include_dirs, inputs or {}, for_drawing, ion_angles, progress or no_progress)
-    return languages.read(read_source(path), options, format)
+    """Read a circuit in any of the five languages, or take Qiskit's. `gates` and `platform` give its names meaning."""
+    options = ReadOptions(
+        None if gates is None else arguments.as_gates(gates),
+        None if platform is None else arguments.as_platform(platform),
+        [include_dirs] if isinstance(include_dirs, str) else include_dirs,
+        inputs or {},
+        for_drawing,
+        ion_angles,
+        progress or no_progress,
+    )
+    return arguments.as_circuit(path, options, format)
 
 
 def parse_circuit(
     text: str,
     *,
-    format: str | None = None,
-    gates: "GateFile | None" = None,
-    platform: "Platform | None" = None,
+    format: Format | None = None,
+    gates: "GatesLike | None" = None,
+    platform: "PlatformLike | None" = None,
     include_dirs: Sequence[PathLike] = (),
     inputs: Mapping[str, float | str] | None = None,
     for_drawing: bool = False,
-    ion_angles: str | None = None,
+    ion_angles: Literal["radians", "turns"] | None = None,
     progress: Callable[[str, float], None] | None = None,
 ) -> Circuit:
     """Like `load_circuit`, from text."""
-    options = ReadOptions(gates, platform, include_dirs, inputs or {}, for_drawing, ion_angles, progress or no_progress)
-    return languages.read(Source(text), options, format)
+    if not isinstance(text, str):
+        raise arguments.wrong_argument(text, "text")
+    return load_circuit(
+        Written(text), format=format, gates=gates, platform=platform, include_dirs=include_dirs, inputs=inputs,
+        for_drawing=for_drawing, ion_angles=ion_angles, progress=progress,
+    )  # fmt: skip
 
 
-def write_circuit(circuit: Circuit, format: str) -> Written:
+def write_circuit(circuit: CircuitLike, format: Format) -> Written:
     """The circuit in a language, with notes on what was dropped, renamed or moved."""
-    return languages.write(circuit, format)
+    return languages.write(load_circuit(circuit), format)
+
+
+def to_qiskit(circuit: CircuitLike) -> Any:
+    """A Qiskit `QuantumCircuit`. That of a mapped circuit has its `layout`."""
+    from gatemap.api.qiskit_bridge import writing
+
+    return writing.to_qiskit(load_circuit(circuit))
+
+
+def circuit_and_warnings(
+    given: CircuitLike, gates: "GatesLike | None", platform: "PlatformLike | None"
+) -> tuple[Circuit, list[Diagnostic]]:
+    """A caller that has not loaded the circuit has not seen what reading it found either."""
+    circuit = load_circuit(given, gates=gates, platform=platform)
+    return circuit, [] if circuit is given or arguments.is_mapped(given) else list(circuit.diagnostics)

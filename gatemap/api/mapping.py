@@ -1,6 +1,10 @@
 """Mapping a whole circuit."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Literal, get_args
+from gatemap.api.circuits import circuit_and_warnings
+from gatemap.formats.languages import Format
+from gatemap.api.inputs import CalibrationLike, CircuitLike, GatesLike, PlatformLike, as_calibration, as_gates, as_platform, as_whole_number
 from contextlib import ExitStack
 from dataclasses import replace
 from itertools import chain
@@ -23,20 +27,20 @@ from gatemap.timing import DROPPED_TIME
 
 
 def map_circuit(
-    circuit: Circuit,
-    platform: Platform,
-    gates: GateFile | None = None,
+    circuit: CircuitLike,
+    platform: PlatformLike,
+    gates: "GatesLike | None" = None,
     *,
     layout: Sequence[int] | None = None,
     seed: int = 0,
     effort: int | None = None,
-    router: str = "gatemap",
+    router: Literal["gatemap", "openql"] = "gatemap",
     router_options: Mapping[str, str] | None = None,
     mismatches: Mismatches = "avoid",
     progress: Progress | None = None,
-    format: str | None = None,
+    format: Format | None = None,
     schedule: Direction | None = None,
-    calibration: Calibration | None = None,
+    calibration: "CalibrationLike | None" = None,
     approximate: float | None = None,
 ) -> MappedCircuit:
     """Lower, place, route and prove. Without `gates`, the gate file is derived from the platform.
@@ -45,7 +49,13 @@ def map_circuit(
     `schedule`, the result has its timing, which the writers put down. With a `calibration`, it is mapped for success.
     `approximate` is the error, in operator norm, within which Clifford and T gates may stand in for other rotations.
     """
-    effort = default_effort() if effort is None else effort
+    platform, gates = as_platform(platform), None if gates is None else as_gates(gates)
+    circuit, read = circuit_and_warnings(circuit, gates, platform)
+    calibration = None if calibration is None else as_calibration(calibration)
+    effort = default_effort() if effort is None else as_whole_number(effort, "effort")
+    seed, layout = as_whole_number(seed, "seed"), None if layout is None else _as_layout(layout)
+    if mismatches not in get_args(Mismatches):
+        raise error("option", 'mismatches is "avoid", "name" or "file"')
     if effort not in range(len(EFFORTS)) or router not in ("gatemap", "openql"):
         raise error("option", f'the effort is 0 to {len(EFFORTS) - 1}, and the router "gatemap" or "openql"')
     if schedule not in (None, *DIRECTIONS):
@@ -90,7 +100,13 @@ def map_circuit(
         final_layout=final,
         timing=batch.timing if schedule else None,
     )
-    return MappedCircuit(mapped, initial, final, True, [*warnings, *batch.diagnostics], batch)
+    return MappedCircuit(mapped, initial, final, True, [*read, *warnings, *batch.diagnostics], batch)
+
+
+def _as_layout(given: object) -> list[int]:
+    if isinstance(given, Mapping | str) or not isinstance(given, Iterable):
+        raise error("argument", "a layout is a list with the physical qubit of each program qubit", "write [0, 2, 3]")
+    return [as_whole_number(qubit, "a qubit of the layout") for qubit in given]
 
 
 def timing_findings(platform: Platform, scheduled: Circuit | None) -> list[Diagnostic]:

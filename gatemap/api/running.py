@@ -1,13 +1,17 @@
 """Simulating a circuit as it is, or as mapped onto a platform."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from collections import Counter
+import numpy as np
+from gatemap.api.circuits import circuit_and_warnings
+from gatemap.api.inputs import CalibrationLike, CircuitLike, GatesLike, PlatformLike, as_calibration, as_gates, as_platform, as_whole_number, is_mapped
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, cast
 
 from gatemap.circuit import Barrier, Circuit, Gate, Instruction, action_of, condition_of, under
-from gatemap.diagnostics import Diagnostic, GatemapError, error, plural, quote
+from gatemap.diagnostics import Diagnostic, GatemapError, error, plural, quote, raise_errors, shorten
 from gatemap.gates.matrices import Matrix
 from gatemap.gates.naming import is_teleport
 from gatemap.gates.operator import Operator
@@ -20,6 +24,7 @@ if TYPE_CHECKING:
     from gatemap.gatefile.gatefile import GateFile
     from gatemap.mapper.scheduling.scheduler import Direction
     from gatemap.platform.model import Platform
+    from gatemap.mapper.report.mapped_circuit import MappedCircuit
 
 # Where the mapping shows in the counts, it takes only the lower half of the seed.
 MAPPING_SEEDS = 2**32
@@ -27,7 +32,7 @@ _MOST_QUBITS_FOR_EXACT_IDEAL, _FEWEST_IDEAL_SHOTS = 16, 10_000
 _NOTABLE_BIAS = 0.02
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class RunResult:
     """The keys of `counts` are as Qiskit writes them."""
 
@@ -40,12 +45,39 @@ class RunResult:
     # With a calibration: the chance of each outcome without noise, and its Hellinger fidelity to the counts.
     ideal: dict[str, float] | None = None
     fidelity: float | None = None
+    # The names of the registers, as they stand in a key.
+    registers: Sequence[str] = ()
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, RunResult):
+            return NotImplemented
+        mine, theirs = ((each.counts, each.seed, each.probabilities, each.ideal) for each in (self, other))
+        return mine == theirs and np.array_equal(self.statevector, other.statevector)  # type: ignore[arg-type]
+
+    def __repr__(self) -> str:
+        likeliest = [f"{shorten(key, 24)}: {count}" for key, count in Counter(self.counts).most_common(3)]
+        listed = ", ".join(likeliest + ["..."] * (len(self.counts) > 3))
+        return f"<RunResult: {plural(self.shots, 'shot')} ({listed})>"
+
+    def _repr_svg_(self) -> str | None:
+        with suppress(GatemapError):
+            return self.histogram("svg").decode()
+        return None
+
+    def histogram(self, format: Literal["svg", "png", "pdf"]) -> bytes:
+        from gatemap.draw.histogram import comparison_picture, histogram_picture
+
+        if format not in ("svg", "png", "pdf"):
+            raise error("option", f"a histogram cannot be drawn as {quote(str(format))}", "choose svg, png or pdf")
+        if self.ideal is not None and self.fidelity is not None:
+            return comparison_picture(self.counts, self.ideal, self.fidelity, format, self.registers)
+        return histogram_picture(self.probabilities or self.counts, format, self.registers)
 
 
 def run(
-    circuit: Circuit,
-    platform: "Platform | None" = None,
-    gates: "GateFile | None" = None,
+    circuit: CircuitLike,
+    platform: "PlatformLike | None" = None,
+    gates: "GatesLike | None" = None,
     *,
     shots: int = 1000,
     seed: int | None = None,
@@ -54,44 +86,79 @@ def run(
     effort: int = 1,
     progress: Callable[[str, float], None] | None = None,
     schedule: "Direction | None" = None,
-    calibration: "Calibration | None" = None,
+    calibration: "CalibrationLike | None" = None,
     approximate: float | None = None,
 ) -> RunResult:
     """Simulate exactly. With a platform, the mapped circuit runs, with the matrices of the gate file.
 
-    With a `calibration` too, it runs under that noise, by the `schedule`, which is "alap" unless given.
+    With a `calibration` too, it runs under that noise, by the `schedule`, which is "alap" unless given. A circuit that
+    is mapped already runs as it is.
     """
+    mapped = cast("MappedCircuit", circuit) if is_mapped(circuit) else None
+    platform = (mapped and mapped.platform) if platform is None else as_platform(platform)
+    gates = None if gates is None else as_gates(gates)
+    calibration = None if calibration is None else as_calibration(calibration)
+    shots = as_whole_number(shots, "shots")
     if platform is None and (calibration or schedule or approximate):
         raise error("option", "a calibration, a schedule or an approximation needs a platform", "give one")
     if calibration and (probabilities or statevector):
         raise error("option", "a noisy run gives counts only", "leave out the probabilities and the statevector")
+    if mapped and (platform != mapped.platform or approximate):
+        raise error("option", "the circuit is mapped already", "pass its source, to map it anew")
     if seed is None:
         seed = new_seed() if calibration else int.from_bytes(os.urandom(4))
-    source, qubits = circuit, result_qubits(circuit)
-    diagnostics: list[Diagnostic] = []
-    if platform is not None:
+    seed = as_whole_number(seed, "seed")
+    source, diagnostics = circuit_and_warnings(mapped.source if mapped else circuit, gates, platform)
+    qubits = result_qubits(source)
+    measured = with_measurements(source, qubits)
+    circuit = source
+    if platform is not None and (mapped is None or (calibration and measured is not source)):
         from gatemap.api.mapping import map_circuit
 
-        # A measurement that is added must take its time and have its error too.
-        measured = with_measurements(source, qubits) if calibration else source
+        # Under noise, a measurement that is added must take its time and have its error too.
         # Mapping by the names, as OpenQL and the hardware go by them, is what lets a wrong entry show.
         mapped = map_circuit(
-            measured, platform, gates, seed=seed % MAPPING_SEEDS if calibration else seed, effort=effort,
-            mismatches="name", progress=progress, schedule=schedule, calibration=calibration, approximate=approximate,
+            measured if calibration else source, platform, gates, layout=mapped and mapped.initial_layout,
+            seed=seed % MAPPING_SEEDS if calibration else seed, effort=effort, mismatches="name", progress=progress,
+            schedule=schedule, calibration=calibration, approximate=approximate,
         )  # fmt: skip
-        qubits, diagnostics = [mapped.final_layout[qubit] for qubit in qubits], mapped.diagnostics
-        circuit = mapped.circuit if gates is None else _with_matrices_of(gates, mapped.circuit)
-        if mapped.noise:
-            from gatemap.sim.noisy.sampling import sample_noisy
+        diagnostics += mapped.diagnostics
+    elif platform and calibration:
+        from gatemap.calibration.fit import misfits
 
-            counts = sample_noisy(circuit, mapped.timed()[1], mapped.noise, shots, seed, progress)
-            diagnostics = diagnostics + measured.diagnostics[len(source.diagnostics) :]
-            return beside_ideal(RunResult(counts, shots, seed, diagnostics), measured)
-    state = results.statevector(circuit, qubits) if statevector else None
-    measured = with_measurements(circuit, qubits)
-    diagnostics = diagnostics + measured.diagnostics[len(circuit.diagnostics) :]
-    chances = results.probabilities(measured) if probabilities else None
-    return RunResult(results.sample(measured, shots, seed, progress), shots, seed, diagnostics, chances, state)
+        diagnostics += [*calibration.diagnostics, *misfits(calibration, platform)]
+        raise_errors(diagnostics)
+    diagnostics += measured.diagnostics[len(source.diagnostics) :]
+    result = RunResult({}, shots, seed, diagnostics, registers=register_names(measured))
+    if mapped:
+        qubits = [mapped.final_layout[qubit] for qubit in qubits]
+        circuit = mapped.with_timing(schedule or "alap") if calibration else mapped.circuit
+        circuit = circuit if gates is None else _with_matrices_of(gates, circuit)
+    if platform and calibration:
+        result.counts = _noisy_counts(circuit, platform, calibration, result, progress)
+        return beside_ideal(result, measured)
+    result.statevector = results.statevector(circuit, qubits) if statevector else None
+    circuit = with_measurements(circuit, qubits)
+    result.probabilities = results.probabilities(circuit) if probabilities else None
+    result.counts = results.sample(circuit, shots, seed, progress)
+    return result
+
+
+def _noisy_counts(
+    circuit: Circuit, platform: "Platform", calibration: "Calibration", run: RunResult,
+    progress: Callable[[str, float], None] | None,
+) -> dict[str, int]:  # fmt: skip
+    from gatemap.calibration.noise import DeviceNoise
+    from gatemap.formats.idling import timing_of
+    from gatemap.sim.noisy.sampling import sample_noisy
+
+    timing = timing_of(circuit)
+    assert timing
+    return sample_noisy(circuit, timing, DeviceNoise(calibration, platform), run.shots, run.seed, progress)
+
+
+def register_names(measured: Circuit) -> list[str]:
+    return [register.name for register in reversed(measured.bit_registers) if not register.scratch]
 
 
 def new_seed() -> int:

@@ -4,6 +4,11 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from gatemap.api.circuits import load_circuit
+from gatemap.api.inputs import CircuitLike, GatesLike, PlatformLike, as_gates, as_json_source, as_platform
+from gatemap.formats.native import NativeCircuit
+from gatemap.jsontext import parse_json
+from gatemap.source import PathLike
 from gatemap.api.conformance import first_misfit
 from gatemap.circuit import RESET_OUTCOME, Circuit, Measure, Prep, action_of, element_names, spans
 from gatemap.diagnostics import error, plural
@@ -19,21 +24,28 @@ _BIT_REMARK = re.compile(r"^# result (\S+) is in (\S+)$", re.MULTILINE)
 
 
 def verify(
-    source: Circuit,
-    mapped: Circuit,
-    platform: Platform | None = None,
-    gates: GateFile | None = None,
-    report: Mapping[str, Any] | None = None,
+    source: CircuitLike,
+    mapped: CircuitLike,
+    platform: "PlatformLike | None" = None,
+    gates: "GatesLike | None" = None,
+    report: Mapping[str, Any] | PathLike | None = None,
 ) -> Verdict:
     """Whether `mapped` does what `source` does, and with a platform, whether it fits that.
 
     The layouts come from `report`, else from the comments that `map` writes, else they are inferred.
     """
+    platform, gates = None if platform is None else as_platform(platform), None if gates is None else as_gates(gates)
+    source, mapped = (load_circuit(each, gates=gates, platform=platform) for each in (source, mapped))
+    report = None if report is None else _as_report(report)
     if platform is not None and (misfit := first_misfit(mapped, platform, gates)):
         return Verdict("different", misfit)
     text = mapped.source.text if mapped.source else ""
     remarks = {f"{when}_layout": list(map(int, places.split(","))) for when, places in _LAYOUT_REMARK.findall(text)}
-    hints = {"bits": dict(_BIT_REMARK.findall(text))} | remarks | dict(report or {})
+    hints = {"bits": dict(_BIT_REMARK.findall(text))} | remarks
+    if isinstance(mapped, NativeCircuit):
+        # Its text is that of its source.
+        hints = {"bits": {}, "initial_layout": mapped.initial_layout, "final_layout": mapped.final_layout}
+    hints |= report or {}
     initial = _layout(hints, "initial_layout", source.qubit_count, required=report is not None)
     final = _layout(hints, "final_layout", source.qubit_count, required=report is not None)
     try:
@@ -48,6 +60,15 @@ def verify(
     except Undecidable as reason:
         return Verdict("unknown", str(reason))
     return Verdict("equal", "they give the same bits and the same state for every input state")
+
+
+def _as_report(given: Mapping[str, Any] | PathLike) -> Mapping[str, Any]:
+    if isinstance(given, Mapping):
+        return given
+    document = parse_json(as_json_source(given, "a report"))
+    if not isinstance(document.root, dict):
+        raise document.source.error(0, "wrong-file", "a report is a JSON object", "pass what map --report wrote")
+    return document.root
 
 
 def _layout(hints: Mapping[str, Any], key: str, count: int, required: bool) -> list[int] | None:

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from gatemap.diagnostics import Diagnostic, Severity
+from gatemap.diagnostics import Diagnostic, Severity, plural
+from gatemap.notebook import table_of
+from gatemap.output import write_files
 from gatemap.jsontext import Span
-from gatemap.source import Source
+from gatemap.source import PathLike, Source
 
 BROKEN = 1.0
 
@@ -30,7 +32,7 @@ class GateKey(NamedTuple):
         return f"{self.name} {','.join(f'q{qubit}' for qubit in self.qubits)}".strip()
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Calibration:
     source: Source
     description: str = ""
@@ -54,6 +56,27 @@ class Calibration:
             if (stated := self.gates.get(GateKey(name, covered))) is not None:
                 return stated
         return None
+
+    def to_json(self) -> str:
+        """The text of its file."""
+        return self.source.text
+
+    def save(self, path: PathLike) -> None:
+        write_files({path: self.to_json()})
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Calibration):
+            return NotImplemented
+        return (self.any_qubit, self.qubits, self.gates) == (other.any_qubit, other.qubits, other.gates)
+
+    def __repr__(self) -> str:
+        return f"<Calibration: {plural(len(self.qubits), 'qubit')} of their own, {plural(len(self.gates), 'gate error')}>"
+
+    def _repr_html_(self) -> str:
+        qubits = [("any other", self.any_qubit), *sorted(self.qubits.items())]
+        rows = ((name, *(f"{value:.6g}" for value in (t1, t2, *readout))) for name, (t1, t2, readout) in qubits)
+        heading = ("qubit", "T1 in ns", "T2 in ns", "P(1 given 0)", "P(0 given 1)")
+        return table_of(heading, rows) + table_of(("gate", "error"), self.gates.items())
 
     def diagnostic(
         self, severity: Severity, span: Span, code: str, message: str, hint: str = "", gate: str | None = None

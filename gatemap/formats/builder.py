@@ -29,7 +29,7 @@ from gatemap.formats.binding import Bound
 from gatemap.gates.operator import standard
 from gatemap.source import Source
 from gatemap.syntax.values import Wires
-from gatemap.timing import DROPPED_TIME, whole_cycles
+from gatemap.timing import DROPPED_TIME, LONGEST_DELAY, whole_cycles
 
 # Before a circuit is expanded past this many instructions, its whole file is counted.
 WORTH_COUNTING = 10_000
@@ -37,7 +37,6 @@ WORTH_COUNTING = 10_000
 _DECLARATIONS = 1000
 # How far back to look for a measurement that can be repeated.
 _REACH = 200
-_LONGEST_DELAY = 1e12
 
 
 @contextmanager
@@ -142,9 +141,9 @@ class Builder:
             self.instructions.append(Barrier(qubits, line))
 
     def add_delay(self, qubits: tuple[int, ...], line: int, nanoseconds: float, cycles: float) -> None:
-        if not (0 <= nanoseconds <= _LONGEST_DELAY and 0 <= cycles <= _LONGEST_DELAY):
+        if not (0 <= nanoseconds <= LONGEST_DELAY and 0 <= cycles <= LONGEST_DELAY):
             raise error(
-                "operands", f"a delay is from 0 to {_LONGEST_DELAY:g} nanoseconds or cycles", "correct its length"
+                "operands", f"a delay is from 0 to {LONGEST_DELAY:g} nanoseconds or cycles", "correct its length"
             )
         if qubits:
             self.instructions.append(Barrier(qubits, line, nanoseconds, whole_cycles(cycles, 1.0)))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from importlib import import_module
-from typing import TYPE_CHECKING, NamedTuple, cast
+from typing import TYPE_CHECKING, Literal, NamedTuple, cast
 
 from gatemap.circuit import Action, Circuit
 from gatemap.diagnostics import did_you_mean, error, quote
@@ -22,6 +22,7 @@ class Language(NamedTuple):
     writer: str
 
 
+Format = Literal["openqasm2", "openqasm3", "cqasm1", "cqasm3", "qasm2circ"]
 LANGUAGES = {
     "openqasm2": Language("openqasm.reader", "openqasm.writer"),
     "openqasm3": Language("openqasm.reader", "openqasm.writer"),
@@ -71,7 +72,7 @@ def detect_language(source: Source) -> str:
 
 
 def _function(verb: str, name: str) -> object:
-    if name not in LANGUAGES:
+    if (name := str(name)) not in LANGUAGES:
         hint = did_you_mean(name, LANGUAGES, "choose from " + ", ".join(LANGUAGES))
         raise error("unknown-language", f"{quote(name)} is not a circuit format", hint)
     module = LANGUAGES[name].reader if verb == "read" else LANGUAGES[name].writer

@@ -1,10 +1,11 @@
 """A circuit in a platform's own gates. Writers keep those gates, one for one, or refuse."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
-from gatemap.circuit import Action, Barrier, Circuit, Gate, action_of
+from gatemap.circuit import Action, Barrier, Circuit, Gate, Instruction, action_of
+from gatemap.diagnostics import error
 from gatemap.gates.matrices import same_basis
 from gatemap.gates.operator import Z_BASIS, Operator
 from gatemap.timing import Timing
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 SAME_GATE = 1e-12
 
 
-@dataclass(kw_only=True)
+@dataclass(kw_only=True, repr=False, eq=False)
 class NativeCircuit(Circuit):
     """Each operator's label is a name of the platform. Entry i of a layout is the place of program qubit i."""
 
@@ -26,6 +27,10 @@ class NativeCircuit(Circuit):
     final_layout: list[int]
     # Set if the circuit is scheduled.
     timing: Timing | None = None
+
+    def _add(self, instructions: Iterable[Instruction]) -> Self:
+        message = "a mapped circuit takes no more instructions, since they would be neither mapped nor proved"
+        raise error("argument", message, "add them to the source, and map that")
 
     def distinct_actions(self) -> Iterator[Action]:
         """The first use of each of the platform's names on each choice of qubits."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from gatemap import limits
-from gatemap.diagnostics import Diagnostic, error
+from gatemap.diagnostics import Diagnostic, error, plural
 from gatemap.source import PathLike
 
 if TYPE_CHECKING:
@@ -44,3 +44,6 @@ class Written:
     diagnostics: list[Diagnostic] = field(default_factory=list)
     # Where the language cannot keep the classical registers: the new name of each bit.
     bits: dict[str, str] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        return f"<Written: {plural(len(self.text.splitlines()), 'line')}, {plural(len(self.diagnostics), 'note')}>"

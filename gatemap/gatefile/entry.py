@@ -5,6 +5,8 @@ import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from gatemap.gates.angles import Angles, Linear
 from gatemap.gates.matrices import Matrix, equivalent, identity, qubit_count, same_basis, tensor
 from gatemap.gates.naming import Kind, Meaning
@@ -44,6 +46,18 @@ class MatrixGate(NamedTuple):
     targets: tuple[int, ...]
     controls: tuple[int, ...]
     matrix: Matrix
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, MatrixGate):
+            return NotImplemented
+        return self[:3] == other[:3] and np.array_equal(self.matrix, other.matrix)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __repr__(self) -> str:
+        matrix = describe_matrix(np.asarray(self.matrix, complex))
+        return f"<MatrixGate: {self.kind} on {self.targets}, controls {self.controls}, {matrix}>"
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,6 +139,9 @@ class Entry:
         if self.kind != "unitary":
             return f"{self.kind} in " + (f"basis {written['basis']}" if "basis" in written else "its own basis")
         return describe_operator(self.operator())
+
+    def __repr__(self) -> str:
+        return f"<Entry {self.name}: {self.describe()}>"
 
     def __str__(self) -> str:
         return json.dumps(self.to_json())

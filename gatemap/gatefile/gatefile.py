@@ -5,14 +5,17 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from gatemap.diagnostics import Diagnostic, GatemapError, Severity, error, plural, quote
+from gatemap.diagnostics import Diagnostic, GatemapError, Severity, error, plural, printable, quote, shorten
+from gatemap.notebook import table_of
+from gatemap.output import write_files
 from gatemap.gatefile.detection import Detector
 from gatemap.gatefile.entry import Entry, MatrixGate, NamedGate
 from gatemap.gates.suggestions import suggest_gate
-from gatemap.source import Source
+from gatemap.source import PathLike, Source
 
 
 class GateFile(Mapping[str, Entry]):
@@ -35,6 +38,24 @@ class GateFile(Mapping[str, Entry]):
 
     def __len__(self) -> int:
         return len(self._entries)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, GateFile):
+            return NotImplemented
+        mine, theirs = ({name: entry.to_json() for name, entry in each.items()} for each in (self, other))
+        return mine == theirs
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return GateFile, (list(self.values()), self.source, self.diagnostics)
+
+    def __repr__(self) -> str:
+        return f"<GateFile: {plural(len(self), 'gate')} ({shorten(printable(', '.join(self)))})>"
+
+    def _repr_html_(self) -> str:
+        return table_of(("name", "gate"), ((name, entry.describe()) for name, entry in self.items()))
+
+    def save(self, path: PathLike) -> None:
+        write_files({path: self.to_json()})
 
     @cached_property
     def detector(self) -> Detector:

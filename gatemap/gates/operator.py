@@ -1,6 +1,7 @@
 """What a gate does, apart from the qubits it does it to."""
 
 from functools import cache
+from typing import Any, SupportsIndex
 
 from gatemap.gates.matrices import Matrix, qubit_count, with_controls
 from gatemap.gates.table import NAMES, GateType
@@ -83,6 +84,20 @@ class Operator:
             # A gate file's own parameters mean nothing without its name.
             return self.with_controls(self.controls)
         return Operator(self.type, self.parameters, self.controls, label, self._matrix, self.targets)
+
+    def is_same(self, other: "Operator") -> bool:
+        """`==` goes by identity, which the mapper's caches need to be quick."""
+        if (self.label, self.controls, self.is_opaque) != (other.label, other.controls, other.is_opaque):
+            return False
+        if self.is_opaque:
+            return (self.parameters, self.targets) == (other.parameters, other.targets)
+        return self.targets == other.targets and bool((self.matrix == other.matrix).all())
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        """A standard gate is told by its identity, so it must come back as itself."""
+        if self.type and not self.parameters and self.name in NAMES and standard(self.name) is self:
+            return standard, (self.name,)
+        return super().__reduce_ex__(max(int(protocol), 2))
 
     def __repr__(self) -> str:
         if not self.parameters:

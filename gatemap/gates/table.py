@@ -65,8 +65,20 @@ class GateType:
             angles=angles,
         )
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Its functions do not pickle, and a row of the table is told by its identity."""
+        if self.base and self.angles:
+            return GateType.with_angles, (self.base, self.angles)
+        if TYPES.get(self.name) is self:
+            return _row, (self.name,)
+        return _fixed, (self.name, self.file_type, self.help, self.matrix().copy())
+
     def __repr__(self) -> str:
         return f"<gate type {self.name}>"
+
+
+def _row(name: str) -> GateType:
+    return TYPES[name]
 
 
 _I = identity(1)

@@ -2,6 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from random import Random
+from typing import Any
+from gatemap.formats.options import no_progress
+from gatemap.synthesis.decompose import decompose
 
 from gatemap.circuit import Circuit
 from gatemap.gates.operator import Operator, Step
@@ -25,3 +30,15 @@ class Job:
     router: Router
     # The error that the user allows for the whole circuit, if gates may be approximated.
     approximation: float | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Caches do not pickle, and are made anew."""
+        return _afresh, (self.source, self.layout, self.optimises, self.target, self.router.effort, self.approximation)
+
+
+def _afresh(
+    source: Circuit, layout: Sequence[int] | None, optimises: bool, target: Target, effort: int, allowed: float | None
+) -> Job:
+    blocks, router = Blocks(target.rounding), Router(effort, Random(0), no_progress, None)
+    decomposer = partial(decompose, rounding=target.rounding)
+    return Job(source, layout, optimises, target, blocks, Recipes(target, blocks, None), decomposer, router, allowed)

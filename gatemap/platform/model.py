@@ -1,16 +1,19 @@
 """A platform as plain data."""
 
+import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from gatemap.diagnostics import Diagnostic, Severity
+from gatemap.diagnostics import Diagnostic, Severity, plural, printable, shorten
+from gatemap.notebook import picture_of
+from gatemap.output import write_files
 from gatemap.jsontext import Span
 from gatemap.platform.back_ends import OPENQL, BackEnd
 from gatemap.platform.resources import Resource
 from gatemap.platform.topology import Topology
-from gatemap.source import Source
+from gatemap.source import PathLike, Source
 from gatemap.timing import whole_cycles
 
 
@@ -101,7 +104,7 @@ class PlatformInstruction:
     attributes: Mapping[str, str] = field(default_factory=dict)
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Platform:
     topology: Topology
     instructions: list[PlatformInstruction]
@@ -120,6 +123,26 @@ class Platform:
     @property
     def qubit_count(self) -> int:
         return self.topology.qubit_count
+
+    def to_json(self) -> str:
+        """The text of its file."""
+        return self.source.text
+
+    def save(self, path: PathLike) -> None:
+        write_files({path: self.to_json()})
+
+    def __eq__(self, other: object) -> bool:
+        return self.source.text == other.source.text if isinstance(other, Platform) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self.source.text)
+
+    def __repr__(self) -> str:
+        name = shorten(printable(os.path.basename(self.source.name)))
+        return f"<Platform {name}: {plural(self.qubit_count, 'qubit')}, {plural(len(self.names), 'instruction')}>"
+
+    def _repr_svg_(self) -> str | None:
+        return picture_of(self)
 
     @cached_property
     def instructions_by_name(self) -> dict[str, dict[tuple[int, ...] | None, list[PlatformInstruction]]]:

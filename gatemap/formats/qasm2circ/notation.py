@@ -20,7 +20,7 @@ class Notation:
     symbols: dict[str, str] = field(default_factory=dict)
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class NotatedCircuit(Circuit):
     notation: Notation = field(default_factory=Notation)
 

@@ -6,20 +6,24 @@ from typing import Any
 
 from gatemap.calibration.noise import DeviceNoise
 from gatemap.circuit import Circuit, Gate, Instruction
-from gatemap.diagnostics import Diagnostic
+from gatemap.diagnostics import Diagnostic, plural
+from gatemap.notebook import picture_of
+from gatemap.platform.model import Platform
 from gatemap.formats.native import NativeCircuit
 from gatemap.gates.operator import SWAP
 from gatemap.mapper.batches import MappedBatch
 from gatemap.mapper.pipeline import translate
 from gatemap.mapper.report.success import estimate_losses
-from gatemap.mapper.report.tally import Tally
+from gatemap.tally import Tally
 from gatemap.mapper.rewriting.draft import Draft
 from gatemap.mapper.scheduling.footprints import Footprints
-from gatemap.mapper.scheduling.scheduler import schedule
+from gatemap.mapper.scheduling.scheduler import Direction, schedule
 from gatemap.timing import Timing
 
+_MOST_SHOWN = 1_000
 
-@dataclass
+
+@dataclass(repr=False)
 class MappedCircuit:
     """A circuit in a platform's own gates. Entry i of a layout is the physical qubit of program qubit i."""
 
@@ -27,8 +31,28 @@ class MappedCircuit:
     initial_layout: list[int]
     final_layout: list[int]
     verified: bool
-    diagnostics: list[Diagnostic]
-    _batch: MappedBatch = field(repr=False)
+    diagnostics: list[Diagnostic] = field(compare=False)
+    _batch: MappedBatch = field(compare=False)
+
+    @property
+    def source(self) -> Circuit:
+        return self._batch.job.source
+
+    @property
+    def platform(self) -> Platform:
+        return self._batch.job.target.platform
+
+    def __repr__(self) -> str:
+        counts = self.counts()
+        sizes = f"{plural(counts['gates'], 'gate')}, {plural(counts['swaps'], 'swap')}, depth {counts['depth']:,}"
+        return f"<MappedCircuit: {len(self.initial_layout):,} of {plural(self.platform.qubit_count, 'qubit')}, {sizes}>"
+
+    def _repr_svg_(self) -> str | None:
+        return picture_of(self.with_visible_swaps()) if len(self.circuit) <= _MOST_SHOWN else None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The evidence has been checked, and is many times the size of the result."""
+        return vars(self) | {"_batch": self._batch._replace(draft=replace(self._batch.draft, evidence=[]))}
 
     def counts(self) -> dict[str, int]:
         """The figures of the report that need no schedule."""
@@ -60,19 +84,19 @@ class MappedCircuit:
     def noise(self) -> DeviceNoise | None:
         return self._batch.job.target.noise
 
-    def timed(self) -> tuple[list[Instruction], Timing]:
-        """The instructions in the order of a schedule. If none was asked for, of one that keeps each qubit's order."""
+    def timed(self, direction: Direction = "asap") -> tuple[list[Instruction], Timing]:
+        """The instructions in the order of their schedule. If they have none, of one that keeps each qubit's order."""
         batch = self._batch
         instructions = batch.draft.instructions
         if batch.timing:
             return instructions, batch.timing
         footprints = Footprints(batch.job.target.platform)
-        order, timing = schedule(instructions, footprints, "asap", min(batch.job.router.effort, 1), blocks=None)
+        order, timing = schedule(instructions, footprints, direction, min(batch.job.router.effort, 1), blocks=None)
         return [instructions[index] for index in order], timing
 
-    def with_timing(self) -> Circuit:
+    def with_timing(self, direction: Direction = "asap") -> NativeCircuit:
         assert isinstance(self.circuit, NativeCircuit)
-        instructions, timing = self.timed()
+        instructions, timing = self.timed(direction)
         return replace(self.circuit, instructions=instructions, timing=timing)
 
     def with_visible_swaps(self) -> Circuit:

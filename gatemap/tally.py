@@ -1,4 +1,4 @@
-"""Counting a mapped circuit, which can be fed batch by batch."""
+"""Counting the gates and the depth of a circuit, which can be fed batch by batch."""
 
 from collections import defaultdict
 from collections.abc import Iterable

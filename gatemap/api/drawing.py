@@ -1,0 +1,58 @@
+"""Drawing whatever a user has in hand."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, overload
+
+from gatemap.api import inputs
+from gatemap.api.circuits import load_circuit
+from gatemap.api.inputs import CalibrationLike, CircuitLike, PlatformLike
+from gatemap.circuit import Circuit, element_names
+from gatemap.draw.pictures import draw_picture
+from gatemap.formats.languages import is_json
+from gatemap.platform.load import platform_source
+from gatemap.platform.model import Platform
+from gatemap.source import read_source
+
+
+@overload
+def render(
+    subject: "CircuitLike | PlatformLike", format: Literal["txt", "tex"] = "txt", *, width: int | None = None,
+    calibration: "CalibrationLike | None" = None, layout: Sequence[int] = (), timeline: bool = False,
+) -> str: ...  # fmt: skip
+@overload
+def render(
+    subject: "CircuitLike | PlatformLike", format: Literal["svg", "png", "pdf"], *, width: int | None = None,
+    calibration: "CalibrationLike | None" = None, layout: Sequence[int] = (), timeline: bool = False,
+) -> bytes: ...  # fmt: skip
+def render(
+    subject: Any, format: str = "txt", *, width: int | None = None, calibration: "CalibrationLike | None" = None,
+    layout: Sequence[int] = (), timeline: bool = False,
+) -> str | bytes:  # fmt: skip
+    """Text for `txt` and `tex`, and bytes for `svg`, `png` and `pdf`. A circuit folds at about `width` characters.
+
+    A platform with a `calibration` is coloured by error, and can show a `layout`. With `timeline`, a mapped circuit is
+    drawn against time. A character that the fonts lack is drawn as its code point, like `[U+91CF]`.
+    """
+    errors = None if calibration is None else inputs.as_calibration(calibration)
+    width = None if width is None else inputs.as_whole_number(width, "width")
+    names: list[str] = []
+    drawn: Circuit | Platform
+    if not inputs.is_mapped(subject):
+        drawn = inputs.as_platform(subject) if _is_platform(subject) else load_circuit(subject, for_drawing=True)
+    elif errors:
+        drawn, layout = subject.platform, layout or subject.initial_layout
+    else:
+        drawn = subject.with_timing() if timeline else subject.with_visible_swaps()
+        names = element_names(subject.source.qubit_registers)
+    options: dict[str, Any] = {"calibration": errors, "layout": layout, "timeline": timeline, "qubit_names": names}
+    return draw_picture(drawn, str(format), width=width, **options).content
+
+
+def _is_platform(subject: Any) -> bool:
+    if not inputs.is_path(subject):
+        is_foreign = inputs.is_qiskit_chip(subject) or inputs.is_instance(subject, "openql", "Platform")
+        return is_foreign or isinstance(subject, Platform | Mapping)
+    if any(mark in os.fspath(subject) for mark in "\n;") or subject == "-":
+        return os.fspath(subject).lstrip().startswith("{")
+    return is_json(read_source(subject) if os.path.exists(subject) else platform_source(subject))

@@ -1,0 +1,189 @@
+"""What the public functions take: our own objects, paths, names, JSON values, and objects of Qiskit and OpenQL.
+
+Each layer is imported only when it is needed, and Qiskit only by a program that has imported it already.
+"""
+
+import json
+import os
+import sys
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
+
+from gatemap import limits
+from gatemap.diagnostics import GatemapError, error, quote
+from gatemap.source import PathLike, Source, read_source
+
+if TYPE_CHECKING:
+    from gatemap.calibration.model import Calibration
+    from gatemap.circuit import Circuit
+    from gatemap.formats.options import ReadOptions, Written
+    from gatemap.gatefile.gatefile import GateFile
+    from gatemap.mapper.report.mapped_circuit import MappedCircuit
+    from gatemap.platform.model import Platform
+
+
+class QiskitCircuit(Protocol):
+    def count_ops(self) -> Any: ...
+
+
+class QiskitChip(Protocol):
+    """A backend or a target."""
+
+    @property
+    def operation_names(self) -> Any: ...
+
+
+class OpenQLPlatform(Protocol):
+    def get_qubit_number(self) -> int: ...
+
+
+CircuitLike: TypeAlias = "Circuit | MappedCircuit | Written | PathLike | QiskitCircuit"
+PlatformLike: TypeAlias = "Platform | PathLike | Mapping[str, Any] | OpenQLPlatform | QiskitChip"
+GatesLike: TypeAlias = "GateFile | PathLike | Mapping[str, Any]"
+CalibrationLike: TypeAlias = "Calibration | PathLike | Mapping[str, Any] | QiskitChip"
+
+_EXPECTED = {
+    "a circuit": "a Circuit, a MappedCircuit, a path, the text of a program, or a Qiskit QuantumCircuit",
+    "a platform": "a Platform, a path, a platform's name, a dict, an OpenQL Platform, or a Qiskit backend or target",
+    "a gate file": "a GateFile, a path or a dict",
+    "a calibration": "a Calibration, a path, a dict, or a Qiskit backend or target",
+    "a report": "a path or a dict",
+    "a file to check": "a path, a dict, a GateFile, a Platform or a Calibration",
+    "a path": "a str or a pathlib.Path",
+    "text": "a str",
+}
+
+
+def wrong_argument(given: object, wanted: str) -> GatemapError:
+    kind = "None" if given is None else f"an object of type {type(given).__name__}"
+    return error("argument", f"expected {wanted}, not {kind}", f"pass {_EXPECTED[wanted]}")
+
+
+def is_instance(given: object, module: str, *names: str) -> bool:
+    """Without importing the module: no object can be of its classes before that."""
+    loaded = sys.modules.get(module)
+    return any(isinstance(given, getattr(loaded, name, ())) for name in names)
+
+
+def is_path(given: object) -> bool:
+    return isinstance(given, str | os.PathLike) and isinstance(os.fspath(given), str)
+
+
+def is_qiskit_chip(given: object) -> bool:
+    return is_instance(given, "qiskit.providers", "BackendV2") or is_instance(given, "qiskit.transpiler", "Target")
+
+
+def as_json_source(given: Any, wanted: str) -> Source:
+    """From a path, a dict, or one of our objects that has a file."""
+    if hasattr(given, "to_json") and type(given).__module__.startswith("gatemap."):
+        return given.source or Source(given.to_json(), "<gate file>")
+    if isinstance(given, Mapping):
+        try:
+            return Source(json.dumps(given, indent=1, default=_as_json_value), "<dict>")
+        except (TypeError, ValueError, RecursionError) as problem:
+            raise error("argument", f"the dict is not JSON: {problem}", "use numbers, strings, lists and dicts") from None
+    if not is_path(given):
+        raise wrong_argument(given, wanted)
+    if isinstance(given, str) and given.lstrip().startswith("{") and not os.path.exists(given):
+        return Source(given)
+    return read_source(given, limits.JSON_BYTES)
+
+
+def _as_json_value(value: Any) -> Any:
+    if isinstance(value, complex):
+        return [value.real, value.imag]
+    if isinstance(value, Mapping):
+        return dict(value)
+    for method in ("tolist", "to_json"):
+        if hasattr(value, method):
+            return getattr(value, method)()
+    raise TypeError(f"it holds an object of type {type(value).__name__}")
+
+
+def as_gates(given: Any) -> "GateFile":
+    from gatemap.gatefile.gatefile import GateFile
+    from gatemap.gatefile.load import parse_gates
+
+    if isinstance(given, GateFile):
+        return given
+    source = as_json_source(given, "a gate file")
+    return parse_gates(source.text, source.name)
+
+
+def as_platform(given: Any) -> "Platform":
+    from gatemap.jsontext import parse_json
+    from gatemap.platform.load import load_platform, platform_from
+    from gatemap.platform.model import Platform
+
+    if isinstance(given, Platform):
+        return given
+    if is_qiskit_chip(given):
+        from gatemap.api.qiskit_bridge.chips import platform_text
+
+        return platform_from(parse_json(Source(platform_text(given), _name_of(given))))
+    if is_instance(given, "openql", "Platform"):
+        return _from_openql(given)
+    if is_path(given) and not os.fspath(given).lstrip().startswith("{"):
+        return load_platform(given)
+    return platform_from(parse_json(as_json_source(given, "a platform")))
+
+
+def _from_openql(given: Any) -> "Platform":
+    if not given.config_file:
+        message = f"OpenQL does not give back the JSON from which the platform {quote(given.name)} was made"
+        raise error("argument", message, "pass that JSON itself, as a dict")
+    platform = as_platform(given.config_file)
+    if platform.qubit_count != given.get_qubit_number():
+        message = f"{quote(given.config_file)} is no longer the file that OpenQL has read"
+        raise error("argument", message, "make the platform again, or pass the right path")
+    return platform
+
+
+def as_calibration(given: Any) -> "Calibration":
+    from gatemap.calibration.load import parse_calibration
+    from gatemap.calibration.model import Calibration
+
+    if isinstance(given, Calibration):
+        return given
+    if is_qiskit_chip(given):
+        from gatemap.api.qiskit_bridge.chips import calibration_text
+
+        return parse_calibration(calibration_text(given), _name_of(given))
+    source = as_json_source(given, "a calibration")
+    return parse_calibration(source.text, source.name)
+
+
+def _name_of(chip: object) -> str:
+    return f"<{getattr(chip, 'name', None) or 'target'}>"
+
+
+def as_circuit(given: Any, options: "ReadOptions", format: str | None = None) -> "Circuit":
+    """`options` and `format` are for what has to be read."""
+    from gatemap.circuit import Circuit
+    from gatemap.formats import languages
+    from gatemap.formats.options import Written
+
+    if is_mapped(given):
+        given = given.circuit
+    if isinstance(given, Circuit):
+        return given
+    if is_instance(given, "qiskit", "QuantumCircuit"):
+        from gatemap.api.qiskit_bridge.reading import from_qiskit
+
+        return from_qiskit(given)
+    if isinstance(given, Written):
+        return languages.read(Source(given.text), options, format)
+    if not is_path(given):
+        raise wrong_argument(given, "a circuit")
+    is_text = isinstance(given, str) and ("\n" in given or ";" in given) and not os.path.exists(given)
+    return languages.read(Source(given) if is_text else read_source(given), options, format)
+
+
+def is_mapped(given: object) -> bool:
+    return is_instance(given, "gatemap.mapper.report.mapped_circuit", "MappedCircuit")
+
+
+def as_whole_number(given: Any, name: str) -> int:
+    if isinstance(given, bool) or not hasattr(given, "__index__"):
+        raise error("argument", f"{name} must be a whole number, not {given!r:.60}", "pass an int")
+    return int(given)

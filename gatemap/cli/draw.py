@@ -9,7 +9,7 @@ import click
 
 from gatemap import limits
 from gatemap.cli import inputs
-from gatemap.cli.console import deliver, progress_line, refuse_to_overwrite, tell
+from gatemap.cli.console import deliver, has_colour, progress_line, refuse_to_overwrite, tell
 
 
 @click.command("draw")
@@ -38,7 +38,7 @@ def command(
     from gatemap.calibration.fit import misfits
     from gatemap.circuit import Circuit
     from gatemap.diagnostics import raise_errors
-    from gatemap.draw.pictures import render
+    from gatemap.draw.pictures import draw_picture
     from gatemap.formats import languages
     from gatemap.formats.options import ReadOptions
     from gatemap.jsontext import parse_json
@@ -66,6 +66,8 @@ def command(
         tell(drawn.diagnostics)
     if width is None and output is None and sys.stdout.isatty():
         width = shutil.get_terminal_size().columns
+    colour = output is None and has_colour(sys.stdout)
     with progress_line("drawing"):
-        picture = render(drawn, picture_format, width=width, calibration=errors)
-    deliver(picture, output)
+        picture = draw_picture(drawn, picture_format, width=width, calibration=errors, colour=colour)
+    tell(picture.diagnostics)
+    deliver(picture.content, output)

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from gatemap.diagnostics import error, missing_extra
+from gatemap.draw.fonts import FAMILIES, drawable
 from gatemap.draw.labels import Label
 
 try:
@@ -22,9 +23,9 @@ except ImportError:
 
 Point = tuple[float, float]
 
-INK, HIGHLIGHT, SHADE = "#1a1a1a", "#d55e00", "#f3f6fa"
+INK, SHADE = "#1a1a1a", "#f3f6fa"
 FONT_SIZE = 11.0
-_FONT = {"family": "STIXGeneral", "math_fontfamily": "stix"}
+_FONT = {"family": list(FAMILIES), "math_fontfamily": "stix"}
 _ROW_HEIGHT, _CELL_GAP = 1.25, 8.0
 _MOST_PIXELS, _LONGEST_SIDE = 60e6, 60_000
 
@@ -45,7 +46,9 @@ def _grid(label: Label, size: float) -> tuple[list[list[str]], list[float], bool
     """The cells, the width of each column of them, and whether they are maths."""
     widths = [[_measure(cell, size, True) for cell in row] for row in label.cells]
     if not widths or any(None in row for row in widths):
-        return [[label.text]], [_measure(label.text, size, False) or 0.0], False
+        # A name with letters beyond ASCII and Greek comes here too: its TeX is more than matplotlib knows.
+        text = drawable(label.text)
+        return [[text]], [_measure(text, size, False) or 0.0], False
     columns = [max(row[i] or 0.0 for row in widths if i < len(row)) for i in range(max(map(len, widths)))]
     return [list(row) for row in label.cells], columns, True
 
@@ -69,18 +72,26 @@ class Canvas:
     ) -> None:
         self._lines.setdefault((colour, weight, dashed, layer), []).append(points)
 
-    def polygon(self, *points: Point, fill: str = SHADE, edge: str = INK) -> None:
-        self.axes.add_artist(Polygon(points, facecolor=fill, edgecolor=edge, linewidth=0.9, zorder=2))
+    def polygon(self, *points: Point, fill: str = SHADE, edge: str = INK, layer: float = 2) -> None:
+        self.axes.add_artist(Polygon(points, facecolor=fill, edgecolor=edge, linewidth=0.9, zorder=layer))
 
-    def box(self, left: float, top: float, right: float, bottom: float, fill: str = SHADE, edge: str = INK) -> None:
-        self.polygon((left, top), (right, top), (right, bottom), (left, bottom), fill=fill, edge=edge)
+    def box(
+        self, left: float, top: float, right: float, bottom: float, fill: str = SHADE, edge: str = INK, layer: float = 2
+    ) -> None:
+        self.polygon((left, top), (right, top), (right, bottom), (left, bottom), fill=fill, edge=edge, layer=layer)
 
     def bar(self, left: float, top: float, right: float, bottom: float, fill: str) -> None:
         """A box of which there can be thousands."""
         self._bars.setdefault(fill, []).append(((left, top), (right, top), (right, bottom), (left, bottom)))
 
-    def circle(self, centre: Point, radius: float, fill: str = INK) -> None:
-        self.axes.add_artist(Circle(centre, radius, facecolor=fill, edgecolor=INK, linewidth=0.9, zorder=2))
+    def circle(self, centre: Point, radius: float, fill: str = INK, edge: str = INK, layer: float = 2) -> None:
+        self.axes.add_artist(Circle(centre, radius, facecolor=fill, edgecolor=edge, linewidth=0.9, zorder=layer))
+
+    def label_from(self, left: float, y: float, label: Label, size: float = FONT_SIZE, colour: str = INK) -> float:
+        """Returns where the label ends."""
+        width = extent(label, size)[0]
+        self.label(left + width / 2, y, label, size, colour)
+        return left + width
 
     def label(self, x: float, y: float, label: Label, size: float = FONT_SIZE, colour: str = INK) -> None:
         """Centred on the point."""

@@ -22,7 +22,9 @@ from gatemap.circuit import (
 )
 from gatemap.diagnostics import shorten
 from gatemap.draw import labels
+from gatemap.draw.kinds import Kind, kind_of
 from gatemap.draw.labels import Label
+from gatemap.draw.placement import Holders, Placement, is_inserted_swap, swapped
 from gatemap.formats.qasm2circ.notation import notation_of
 from gatemap.gates.recognition import basis_name
 
@@ -42,6 +44,7 @@ Shape = Literal[
     "wire",
     "store",
     "test",
+    "holder",
 ]
 
 _NO_LABEL = Label("")
@@ -83,6 +86,8 @@ class Link(NamedTuple):
 class Element(NamedTuple):
     marks: list[Mark]
     links: list[Link]
+    # None for what is no instruction, or no more than a barrier.
+    kind: Kind | None = None
     highlighted: bool = False
 
 
@@ -92,6 +97,8 @@ class Column:
     # For each row, how many lines its wire has on entering the column and on leaving it.
     before: list[int] = field(default_factory=list)
     after: list[int] = field(default_factory=list)
+    # By row, the program qubits that are known to enter the column.
+    holders: Holders = field(default_factory=dict)
 
     @property
     def marks(self) -> list[Mark]:
@@ -101,6 +108,16 @@ class Column:
 class Diagram(NamedTuple):
     names: list[Label]
     columns: list[Column]
+    # By row, the program qubits at the end.
+    final_holders: Holders
+    # What to write below the picture: beside the sign of an inserted swap if there is one, and then on its own.
+    swap_legend: str
+    legend: tuple[str, ...]
+
+    def texts(self) -> Iterator[str]:
+        """All that can come from a user."""
+        yield from (name.text for name in (*self.names, *self.final_holders.values()))
+        yield from (mark.label.text for column in self.columns for mark in column.marks)
 
     def folds(self, width_of: Callable[[Column], float], room: float, slack: float = 1.0) -> Iterator[list[Column]]:
         """The columns in rows that fit the room. One that is no more than `slack` times too long stays whole."""
@@ -117,13 +134,14 @@ class Diagram(NamedTuple):
         yield fold
 
 
-def lay_out(circuit: Circuit) -> Diagram:
-    return _Layout(circuit).diagram()
+def lay_out(circuit: Circuit, placement: Placement) -> Diagram:
+    return _Layout(circuit, placement).diagram()
 
 
 class _Layout:
-    def __init__(self, circuit: Circuit) -> None:
+    def __init__(self, circuit: Circuit, placement: Placement) -> None:
         self.circuit = circuit
+        self.placement = placement
         self.notation = notation_of(circuit)
         self.names: list[Label] = []
         self.lines: list[int] = []
@@ -131,9 +149,11 @@ class _Layout:
         self.registers = [] if self.notation.wires else list(spans(circuit.bit_registers))
         self.register_row: dict[str, int] = {}
         used = {qubit for item in circuit.instructions if not isinstance(item, Barrier) for qubit in item.qubits}
+        used |= {*placement.start, *placement.end}
+        is_physical = circuit.physical or bool(placement.start)
         for register, span in spans(circuit.qubit_registers):
             for qubit in span:
-                if circuit.physical and qubit not in used:
+                if is_physical and qubit not in used:
                     continue
                 wire = self.notation.wires[qubit] if self.notation.wires else None
                 index = None if register.size == 1 else qubit - span.start
@@ -168,8 +188,7 @@ class _Layout:
         columns = [Column()]
         lines = self.lines
         start = list(lines)
-        for instruction in self.circuit.instructions:
-            element = self.element(instruction)
+        for instruction, element in self.elements():
             if not element.marks:
                 continue
             rows = range(min(m.row for m in element.marks), max(m.row + m.height for m in element.marks))
@@ -186,7 +205,35 @@ class _Layout:
             for mark in column.marks:
                 column.after[mark.row] = self.lines_after(mark, start[mark.row])
             start = column.after
-        return Diagram(self.names, columns)
+        self.follow_holders(columns)
+        swap_legend = self.swap_legend()
+        return Diagram(self.names, columns, self.by_row(self.placement.end), swap_legend, self.placement.legend)
+
+    def by_row(self, holders: Holders) -> Holders:
+        return {self.qubit_row[qubit]: name for qubit, name in holders.items()}
+
+    def elements(self) -> Iterator[tuple[Instruction, Element]]:
+        """Each instruction's own, and after an inserted swap, the names of the program qubits that it moved."""
+        holders = self.placement.start
+        for instruction in self.circuit.instructions:
+            yield instruction, self.element(instruction)
+            if self.placement.is_traceable and is_inserted_swap(instruction):
+                holders = swapped(holders, *instruction.qubits)
+                for qubit in filter(holders.__contains__, instruction.qubits):
+                    yield instruction, Element([Mark("holder", self.qubit_row[qubit], holders[qubit])], [])
+
+    def follow_holders(self, columns: list[Column]) -> None:
+        holders = self.by_row(self.placement.start)
+        for column in columns if self.placement.is_traceable else columns[:1]:
+            column.holders = holders
+            for swap in (element for element in column.elements if element.highlighted):
+                holders = swapped(holders, *(mark.row for mark in swap.marks))
+
+    def swap_legend(self) -> str:
+        if not any(map(is_inserted_swap, self.circuit.instructions)):
+            return ""
+        names = ", then the program qubits that it moved" if self.placement.is_traceable else ""
+        return f"swap inserted by the mapper{names}"
 
     def lines_after(self, mark: Mark, lines: int) -> int:
         """Only in qasm2circ does a wire turn classical, or end."""
@@ -201,6 +248,9 @@ class _Layout:
             # Along neighbouring rows, the difference between a row and its position stays the same.
             groups = groupby(enumerate(sorted(rows)), lambda pair: pair[1] - pair[0])
             runs = [[row for _, row in group] for _, group in groups]
+            if action.is_delay:
+                length = labels.of_delay(action.nanoseconds, action.cycles)
+                return Element([Mark("box", run[0], length, len(run)) for run in runs], [], "delay")
             return Element([Mark("barrier", run[0], height=len(run)) for run in runs], [])
         if isinstance(action, Gate):
             marks = self.gate_marks(action, rows)
@@ -218,8 +268,7 @@ class _Layout:
             marks = [mark for mark in marks if mark.row not in tests] + list(tests.values())
         if (lowest := max(mark.row for mark in marks)) > max(rows):
             links.append(Link(max(rows), lowest, double=True))
-        is_inserted = isinstance(action, Gate) and action.operator.label == "inserted" and not action.line
-        return Element(marks, links, highlighted=is_inserted)
+        return Element(marks, links, kind_of(action), is_inserted_swap(instruction))
 
     def gate_marks(self, gate: Gate, rows: list[int]) -> list[Mark]:
         operator = gate.operator

@@ -1,7 +1,14 @@
-"""Counts or probabilities as bars."""
+"""Counts or probabilities as bars.
 
-from collections.abc import Mapping
+`registers` are the names of the result's registers as they were declared, so the last is leftmost in an outcome.
+"""
+
+import textwrap
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
+
+from gatemap.diagnostics import Diagnostic, printable, shorten
+from gatemap.draw.characters import terminal_cells, terminal_width
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -9,6 +16,7 @@ if TYPE_CHECKING:
 
 _BAR_WIDTH = 40
 _MOST_BARS = 32
+_MOST_STACKED_NAMES, _MOST_TITLED_NAMES, _TITLE_WIDTH = 8, 24, 48
 _EIGHTHS = " ▏▎▍▌▋▊▉"
 
 
@@ -22,11 +30,47 @@ def _bar(characters: float) -> str:
     return "█" * full + _EIGHTHS[part]
 
 
-def histogram_text(values: Mapping[str, float]) -> str:
+def _named_parts(key: str, registers: Sequence[str]) -> list[tuple[str, int]]:
+    """The name and the size of each register in an outcome, from the left. Names that do not fit it are not shown."""
+    parts = key.split()
+    if len(parts) != len(registers):
+        return []
+    return [(printable(shorten(name)), len(part)) for name, part in zip(reversed(registers), parts, strict=True)]
+
+
+def _heading(key: str, registers: Sequence[str]) -> list[str]:
+    """Lines that put each name over its bits. The last is as wide as the outcome, which never makes room for them."""
+    parts = [("".join(terminal_cells(name)), size) for name, size in _named_parts(key, registers)]
+    if not parts:
+        return []
+    if all(terminal_width(name) <= size for name, size in parts):
+        return [" ".join(name + " " * (size - terminal_width(name)) for name, size in parts)]
+    if len(parts) > _MOST_STACKED_NAMES:
+        return ["registers: " + " ".join(name for name, _ in parts), " " * len(key)]
+    guides = ["│".ljust(size) for _, size in parts]
+    return [*(" ".join([*guides[:i], name]) for i, (name, _) in enumerate(parts)), " ".join(guides)]
+
+
+def _title(key: str, registers: Sequence[str]) -> str:
+    names = [f"{name}[{size - 1}:0]" if size > 1 else name for name, size in _named_parts(key, registers)]
+    if len(names) > _MOST_TITLED_NAMES:
+        names[_MOST_TITLED_NAMES // 2 : -_MOST_TITLED_NAMES // 2] = ["…"]
+    return "bits, from the left: " + ", ".join(names) if names else ""
+
+
+def histogram_warnings(registers: Sequence[str]) -> list[Diagnostic]:
+    """For names that a figure cannot show as they are."""
+    from gatemap.draw.fonts import glyph_warnings
+
+    return glyph_warnings(printable(shorten(name)) for name in registers)
+
+
+def histogram_text(values: Mapping[str, float], registers: Sequence[str] = ()) -> str:
     keys, rest = _likeliest(values, 2 * _MOST_BARS)
     total = sum(values.values())
     peak = max(values.values())
-    lines = []
+    # With no column titles beside it, a last line of mere guides says nothing.
+    lines = [line.rstrip() for line in _heading(keys[0], registers) if line.strip("│ ")]
     for key in keys:
         value = values[key]
         figure = f"{value:>{len(str(peak))}} {value / total:6.1%}" if isinstance(value, int) else f"{value:.9f}"
@@ -36,13 +80,18 @@ def histogram_text(values: Mapping[str, float]) -> str:
     return "".join(line + "\n" for line in lines)
 
 
-def _chart(keys: list[str], row_height: float, unit: str, rest: str) -> tuple["Figure", "Axes"]:
+def _chart(
+    keys: list[str], row_height: float, unit: str, rest: str, registers: Sequence[str]
+) -> tuple["Figure", "Axes"]:
     """Empty axes, with a row for each outcome."""
     from gatemap.draw.canvas import new_figure
+    from gatemap.draw.fonts import FAMILIES, drawable
 
     names = [key if len(key) <= 48 else f"{key[:22]}…{key[-22:]}" for key in keys]
-    figure = new_figure(4.5 + 0.085 * len(names[0]), 0.9 + row_height * len(keys))
+    title = textwrap.wrap(drawable(_title(keys[0], registers)), _TITLE_WIDTH)
+    figure = new_figure(4.5 + 0.085 * len(names[0]), 0.9 + row_height * len(keys) + 0.2 * len(title))
     axes = figure.add_subplot(xlabel=unit + (f" ({rest})" if rest else ""))
+    axes.set_title("\n".join(title), loc="left", size=9, family=FAMILIES[::-1], parse_math=False)
     axes.set_yticks(range(len(keys)), names, family="monospace")
     axes.set_ylim(len(keys) - 0.4, -0.6)
     axes.margins(x=0.12)
@@ -50,12 +99,12 @@ def _chart(keys: list[str], row_height: float, unit: str, rest: str) -> tuple["F
     return figure, axes
 
 
-def histogram_picture(values: Mapping[str, float], file_format: str) -> bytes:
+def histogram_picture(values: Mapping[str, float], file_format: str, registers: Sequence[str] = ()) -> bytes:
     from gatemap.draw.canvas import save
 
     keys, rest = _likeliest(values, _MOST_BARS)
     is_count = isinstance(values[keys[0]], int)
-    figure, axes = _chart(keys, 0.26, "shots" if is_count else "probability", rest)
+    figure, axes = _chart(keys, 0.26, "shots" if is_count else "probability", rest, registers)
     bars = axes.barh(range(len(keys)), [values[key] for key in keys], color="#0072b2", height=0.7)
     axes.bar_label(bars, fmt="%d" if is_count else "%.3g", padding=3, fontsize=9)
     return save(figure, file_format)
@@ -67,14 +116,17 @@ def _side_by_side(counts: Mapping[str, int], ideal: Mapping[str, float]) -> dict
     return {key: (counts.get(key, 0) / shots, ideal.get(key, 0) / total) for key in {**counts, **ideal}}
 
 
-def comparison_text(counts: Mapping[str, int], ideal: Mapping[str, float], fidelity: float) -> str:
+def comparison_text(
+    counts: Mapping[str, int], ideal: Mapping[str, float], fidelity: float, registers: Sequence[str] = ()
+) -> str:
     """Noisy counts beside the ideal result, which is counts or probabilities."""
     shares = _side_by_side(counts, ideal)
     keys, rest = _likeliest({key: max(pair) for key, pair in shares.items()}, 2 * _MOST_BARS)
     half = _BAR_WIDTH // 2
     scale = half / max(map(max, shares.values()))
     indent, digits = len(keys[0]), len(str(max(counts.values())))
-    lines = [f"{'':{indent}}  {'noisy':>{digits + 7}}  {'':{half + 1}} {'ideal':>6}"]
+    *above, names = _heading(keys[0], registers) or [" " * indent]
+    lines = [*above, f"{names}  {'noisy':>{digits + 7}}  {'':{half + 1}} {'ideal':>6}"]
     for key in keys:
         noisy, expected = shares[key]
         line = f"{key}  {counts.get(key, 0):>{digits}} {noisy:6.1%}  {_bar(noisy * scale):{half + 1}}"
@@ -86,13 +138,17 @@ def comparison_text(counts: Mapping[str, int], ideal: Mapping[str, float], fidel
 
 
 def comparison_picture(
-    counts: Mapping[str, int], ideal: Mapping[str, float], fidelity: float, file_format: str
+    counts: Mapping[str, int],
+    ideal: Mapping[str, float],
+    fidelity: float,
+    file_format: str,
+    registers: Sequence[str] = (),
 ) -> bytes:
     from gatemap.draw.canvas import save
 
     shares = _side_by_side(counts, ideal)
     keys, rest = _likeliest({key: max(pair) for key, pair in shares.items()}, _MOST_BARS)
-    figure, axes = _chart(keys, 0.36, "probability", rest)
+    figure, axes = _chart(keys, 0.36, "probability", rest, registers)
     figure.set_figheight(figure.get_figheight() + 0.5)
     series = ((f"noisy, {sum(counts.values()):,} shots", "#0072b2", -0.2), ("ideal", "#e69f00", 0.2))
     for side, (name, colour, shift) in enumerate(series):

@@ -5,7 +5,8 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from gatemap.diagnostics import printable, shorten
+from gatemap.diagnostics import plural, printable, shorten
+from gatemap.draw.characters import tex_letter
 from gatemap.formats.spelling import PI_FRACTIONS
 from gatemap.gates.operator import Operator
 
@@ -49,7 +50,14 @@ _SYMBOLS = {
 _STYLES = ("mathcal", "mathrm", "mathbf", "mathit", "mathsf", "mathbb", "hat", "bar", "tilde", "vec", "frac")
 _SUPERSCRIPTS = str.maketrans("0123456789-+", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺")
 _TEX_OF = {symbol: rf"\{name} " for name, symbol in _SYMBOLS.items() if len(symbol) == 1 and not symbol.isascii()}
-_TEX_OF |= {c: f"\\{c}" for c in "#$%&_{} "} | {
+_TEX_OF |= {c: f"\\{c}" for c in "#$%_{} "} | {
+    # In our quantikz, an escaped ampersand ends a cell.
+    "&": r"\textnormal{\char38}",
+    '"': r"\texttt{\char34}",
+    "`": r"\textnormal{\`{}}",
+    "Σ": r"\Sigma ",
+    "µ": r"\mu ",
+    "ς": r"\varsigma ",
     "\\": r"\backslash ",
     "^": r"\wedge ",
     "~": r"\sim ",
@@ -90,7 +98,8 @@ class Label(NamedTuple):
 
 
 def plain_tex(text: str) -> str:
-    return r"\mathrm{" + "".join(_TEX_OF.get(c, c if c.isascii() and c not in '"`' else "?") for c in text) + "}"
+    composed = unicodedata.normalize("NFC", text)
+    return r"\mathrm{" + "".join(_TEX_OF.get(c) or (c if c.isascii() else tex_letter(c)) for c in composed) + "}"
 
 
 def plain(text: str) -> Label:
@@ -170,6 +179,12 @@ def of_operator(operator: Operator) -> Label:
         return maths(text, tex) if not operator.label else Label(text)
     texts, texs = zip(*map(_angle, parameters[:6]), strict=True)
     return maths(f"{text}({', '.join(texts)})", f"{tex}({','.join(texs)})")
+
+
+def of_delay(nanoseconds: float, cycles: int) -> Label:
+    lengths = [f"{nanoseconds:.10g} ns"] if nanoseconds else []
+    lengths += [plural(cycles, "cycle")] if cycles else []
+    return plain("delay " + " + ".join(lengths))
 
 
 def of_wire(name: str, index: int | None, state: str | None = None, is_ket: bool = False) -> Label:

@@ -1,12 +1,13 @@
 """A circuit as a LaTeX document that uses quantikz."""
 
 from gatemap.draw.diagram import Column, Diagram, Element, Mark
+from gatemap.draw.kinds import FILLS, HIGHLIGHT, PROGRAM_INK, Kind
+from gatemap.draw.labels import Label
 
 _WIRES = ("", r"\qw", r"\cw")
-_HIGHLIGHT = "orange!90!black, very thick"
+_HIGHLIGHT = "swap-orange, very thick"
 _COMMANDS = {
     "dot": r"\control{}",
-    "plus": r"\targ{}",
     "cross": r"\targX{}",
     "slash": r"\push{/}",
     "discard": r"\push{\rule[-1ex]{0.8pt}{3ex}}",
@@ -14,7 +15,7 @@ _COMMANDS = {
 }
 # The node styles behind those commands, which would draw a quantum wire whatever the wire is.
 _NODES = {"dot": "phase", "test": "phase", "plus": "circlewc", "cross": "crossx2", "store": "inner sep=0pt"}
-_NODES |= {"square": "draw, fill=white, inner sep=2.5pt"}
+_NODES |= {"square": "draw, inner sep=2.5pt"}
 
 
 def document(body: str, preamble: str = "") -> str:
@@ -22,22 +23,45 @@ def document(body: str, preamble: str = "") -> str:
     return f"{head}{preamble}\\begin{{document}}\n{body}\n\\end{{document}}\n"
 
 
+def define_colour(name: str, colour: str) -> str:
+    return f"\\definecolor{{{name}}}{{HTML}}{{{colour[1:].upper()}}}\n"
+
+
+def prose(text: str) -> str:
+    """One of our own sentences, which needs no escaping."""
+    return text.replace("→", r"$\to$").replace("–", "--")
+
+
+def _colour_name(kind: Kind) -> str:
+    return kind.replace(" ", "-")
+
+
+def _holder(name: Label) -> str:
+    return rf"\textcolor{{program-qubit}}{{\ensuremath{{{name.tex}}}}}"
+
+
 def _width(column: Column) -> float:
     return 5 + max((len(mark.label.text) for mark in column.marks), default=0)
 
 
-def _cell(mark: Mark, column: Column, highlighted: bool) -> str:
+def _cell(mark: Mark, column: Column, element: Element) -> str:
+    highlighted = element.highlighted
+    fill = f"fill={_colour_name(element.kind) if element.kind else 'white'}"
     lines = column.before[mark.row]
     tex = mark.label.tex if mark.label.text else ""
     wire = _WIRES[lines]
     if mark.shape in _NODES and (lines != 1 or highlighted or mark.shape not in _COMMANDS):
         note = rf", label={{[yshift=-2pt]below:\ensuremath{{\scriptstyle {tex}}}}}" if tex else ""
-        highlight = f", {_HIGHLIGHT}" if highlighted else ""
-        return f"|[{_NODES[mark.shape]}{highlight}{note}]| {{}} {wire}"
+        # quantikz draws a cross in its style `internal`.
+        highlight = f", internal/.style={{{_HIGHLIGHT}}}" if highlighted else ""
+        filling = f", {fill}" if mark.shape in ("plus", "square") else ""
+        return f"|[{_NODES[mark.shape]}{filling}{highlight}{note}]| {{}} {wire}"
+    if mark.shape == "holder":
+        return rf"\push{{\,\text{{\footnotesize{_holder(mark.label)}}}\,}}"
     if mark.shape == "meter":
-        return rf"\meter{{\ensuremath{{\scriptstyle {tex}}}}}" if tex else r"\meter{}"
+        return rf"\meter[{fill}]{{\ensuremath{{\scriptstyle {tex}}}}}" if tex else rf"\meter[{fill}]{{}}"
     if mark.shape == "dmeter":
-        return rf"\meterD{{{tex or 'M'}}}"
+        return rf"\meterD[{fill}]{{{tex or 'M'}}}"
     if mark.shape == "barrier":
         if mark.height == 1:
             return r"\push{\vdots}"
@@ -50,13 +74,14 @@ def _cell(mark: Mark, column: Column, highlighted: bool) -> str:
             if listed := [str(number) for number, lines in entering if lines == kind]:
                 options.append(f"{key}={{{','.join(listed)}}}")
         padding = r"\quad " if mark.ports else ""
-        return r"\gate" + (f"[{', '.join(options)}]" if options else "") + f"{{{padding}{tex}{padding}}}"
+        options.append(f"style={{{fill}}}")
+        return rf"\gate[{', '.join(options)}]{{{padding}{tex}{padding}}}"
     return _COMMANDS.get(mark.shape, wire)
 
 
 def _add(cells: list[str], element: Element, column: Column) -> None:
     for mark in element.marks:
-        cells[mark.row] = _cell(mark, column, element.highlighted)
+        cells[mark.row] = _cell(mark, column, element)
         for row, port in mark.ports:
             cells[row] += rf" \gateinput{{${port}$}}" if port.isdigit() else r" \gateinput{$\bullet$}"
     for top, bottom, double in element.links:
@@ -76,12 +101,31 @@ def _cells(column: Column) -> list[str]:
     return cells
 
 
+def _legend(diagram: Diagram) -> list[str]:
+    swap = [rf"\textcolor{{swap-orange}}{{$\boldsymbol\times$}} {diagram.swap_legend}"] if diagram.swap_legend else []
+    lines = [rf"\hbox{{\footnotesize\strut {prose(line)}}}" for line in (*swap, *diagram.legend)]
+    return ["\n".join(lines)] if lines else []
+
+
+def _colours() -> str:
+    colours = {_colour_name(kind): colour for kind, colour in FILLS.items()}
+    colours |= {"swap-orange": HIGHLIGHT, "program-qubit": PROGRAM_INK}
+    return "".join(define_colour(name, colour) for name, colour in colours.items())
+
+
 def circuit_latex(diagram: Diagram, width: int) -> str:
     pictures = []
-    for fold in diagram.folds(_width, width, slack=1.25):
-        rows = zip(diagram.names, *map(_cells, fold), fold[-1].after, strict=True)
-        lines = [rf"  \lstick{{${name.tex}$}} \& " + r" \& ".join([*cells, _WIRES[end]]) for name, *cells, end in rows]
+    folds = list(diagram.folds(_width, width, slack=1.25))
+    for fold in folds:
+        entering, leaving = fold[0].holders, diagram.final_holders if fold is folds[-1] else {}
+        lines = []
+        for row, (name, *cells) in enumerate(zip(diagram.names, *map(_cells, fold), strict=True)):
+            start = rf"{_holder(entering[row])}\to {name.tex}" if row in entering else name.tex
+            end = rf"\rstick{{{_holder(leaving[row])}}} " if row in leaving else ""
+            lines.append(r" \& ".join([rf"  \lstick{{${start}$}}", *cells, end + _WIRES[fold[-1].after[row]]]))
         # With \& between the cells, a matrix in a label can have its own &.
         begin = r"\hbox{\begin{quantikz}[ampersand replacement=\&, column sep=0.35cm]"
         pictures.append(begin + "\n" + " \\\\\n".join(lines) + "\n\\end{quantikz}}")
-    return document("\\vbox{\n" + "\n\\bigskip\n".join(pictures) + "\n}", "\\usetikzlibrary{quantikz}\n")
+    body = "\n\\bigskip\n".join(pictures + _legend(diagram))
+    # The colours are in the body, so that it can be copied into another document as it is.
+    return document(f"\\vbox{{\n{_colours()}{body}\n}}", "\\usetikzlibrary{quantikz}\n")

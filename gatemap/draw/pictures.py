@@ -1,13 +1,16 @@
 """Choosing the kind of picture."""
 
 from collections.abc import Sequence
+from typing import Literal, NamedTuple, overload
 
 from gatemap.calibration.model import Calibration
 from gatemap.circuit import Circuit
-from gatemap.diagnostics import error, quote
+from gatemap.diagnostics import Diagnostic, error, quote
 from gatemap.draw import device
+from gatemap.draw.characters import latex_warnings
 from gatemap.draw.diagram import lay_out
 from gatemap.draw.latex import circuit_latex
+from gatemap.draw.placement import placement_of
 from gatemap.draw.terminal import circuit_text
 from gatemap.formats.native import NativeCircuit
 from gatemap.platform.model import Platform
@@ -15,6 +18,22 @@ from gatemap.platform.model import Platform
 _DEFAULT_WIDTH = 120
 
 
+class Picture(NamedTuple):
+    content: str | bytes
+    # Warnings of what the picture could not show.
+    diagnostics: Sequence[Diagnostic] = ()
+
+
+@overload
+def render(
+    subject: Circuit | Platform, format: Literal["txt", "tex"] = "txt", *, width: int | None = None,
+    calibration: Calibration | None = None, layout: Sequence[int] = (), timeline: bool = False,
+) -> str: ...  # fmt: skip
+@overload
+def render(
+    subject: Circuit | Platform, format: Literal["svg", "png", "pdf"], *, width: int | None = None,
+    calibration: Calibration | None = None, layout: Sequence[int] = (), timeline: bool = False,
+) -> bytes: ...  # fmt: skip
 def render(
     subject: Circuit | Platform, format: str = "txt", *, width: int | None = None,
     calibration: Calibration | None = None, layout: Sequence[int] = (), timeline: bool = False,
@@ -22,7 +41,19 @@ def render(
     """Text for `txt` and `tex`, and bytes for `svg`, `png` and `pdf`. A circuit folds at about `width` characters.
 
     A platform with a `calibration` is coloured by error, and can show a `layout`. With `timeline`, a scheduled circuit
-    is drawn against time.
+    is drawn against time. A character that the fonts lack is drawn as its code point, like `[U+91CF]`.
+    """
+    return draw_picture(subject, format, width=width, calibration=calibration, layout=layout, timeline=timeline).content
+
+
+def draw_picture(
+    subject: Circuit | Platform, format: str = "txt", *, width: int | None = None,
+    calibration: Calibration | None = None, layout: Sequence[int] = (), timeline: bool = False,
+    qubit_names: Sequence[str] = (), colour: bool = False,
+) -> Picture:  # fmt: skip
+    """What `render` gives, with its warnings.
+
+    `qubit_names` are those of a mapped circuit's program qubits. `colour` is for a circuit in a terminal.
     """
     if format not in ("txt", "tex", "svg", "png", "pdf"):
         raise error("option", f"{quote(format)} is not a picture format", "choose txt, tex, svg, png or pdf")
@@ -32,21 +63,27 @@ def render(
     if timeline:
         return _timeline(subject, format)
     if is_chip:
-        return _chip(subject, format, calibration, layout)
+        return Picture(_chip(subject, format, calibration, layout))
     if isinstance(subject, Platform):
         as_text = {"txt": device.device_text, "tex": device.device_latex}.get(format)
-        return as_text(subject.topology) if as_text else device.device_figure(subject.topology, format)
-    diagram = lay_out(subject)
-    width = width or _DEFAULT_WIDTH
-    if not diagram.names:
-        raise subject.error(0, "empty-circuit", "the circuit has no qubits to draw", "declare some")
-    if format == "txt":
-        return circuit_text(diagram, width)
-    if format == "tex":
-        return circuit_latex(diagram, width)
-    from gatemap.draw.figure import circuit_figure
+        return Picture(as_text(subject.topology) if as_text else device.device_figure(subject.topology, format))
+    return _circuit(subject, format, width or _DEFAULT_WIDTH, qubit_names, colour)
 
-    return circuit_figure(diagram, width, format)
+
+def _circuit(circuit: Circuit, format: str, width: int, qubit_names: Sequence[str], colour: bool) -> Picture:
+    placement = placement_of(circuit, qubit_names)
+    diagram = lay_out(circuit, placement)
+    if not diagram.names:
+        raise circuit.error(0, "empty-circuit", "the circuit has no qubits to draw", "declare some")
+    if format == "txt":
+        return Picture(circuit_text(diagram, width, colour), placement.diagnostics)
+    if format == "tex":
+        latex = circuit_latex(diagram, width)
+        return Picture(latex, [*placement.diagnostics, *latex_warnings(latex)])
+    from gatemap.draw.figure import circuit_figure
+    from gatemap.draw.fonts import glyph_warnings
+
+    return Picture(circuit_figure(diagram, width, format), [*placement.diagnostics, *glyph_warnings(diagram.texts())])
 
 
 def _require_figure(format: str, what: str) -> None:
@@ -54,13 +91,15 @@ def _require_figure(format: str, what: str) -> None:
         raise error("option", f"{what} cannot be drawn as {format}", "choose svg, png or pdf")
 
 
-def _timeline(subject: Circuit | Platform, format: str) -> bytes:
+def _timeline(subject: Circuit | Platform, format: str) -> Picture:
     if not isinstance(subject, NativeCircuit) or subject.timing is None:
         raise error("option", "only a scheduled circuit has a timeline", "map the circuit with a schedule")
     _require_figure(format, "a timeline")
-    from gatemap.draw.timeline import timeline_figure
+    from gatemap.draw.fonts import glyph_warnings
+    from gatemap.draw.timeline import bar_name, timeline_figure
 
-    return timeline_figure(subject, subject.timing, format)
+    figure = timeline_figure(subject, subject.timing, format)
+    return Picture(figure, glyph_warnings(bar_name(instruction).text for instruction in subject.instructions))
 
 
 def _chip(

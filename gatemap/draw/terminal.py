@@ -1,8 +1,16 @@
 """A circuit in box-drawing characters."""
 
-from gatemap.draw.diagram import Column, Diagram, Mark
+import textwrap
+from itertools import groupby
+
+from gatemap.draw.characters import terminal_cells, terminal_width
+from gatemap.draw.diagram import Column, Diagram, Element, Mark
+from gatemap.draw.kinds import TERMINAL_COLOURS, TERMINAL_HIGHLIGHT
+from gatemap.draw.labels import Label
 
 _WIRES = " ─═"
+_INSERTED_SWAP, _ARROW = "[╳]", " → "
+_NARROWEST_LEGEND = 20
 _GLYPHS = {
     "dot": "●",
     "plus": "⊕",
@@ -32,7 +40,7 @@ def _width(column: Column) -> int:
     widths = [3]
     for mark in column.marks:
         text = _inside(mark)
-        widths.append(len(mark.label.text) + 2 if text is None else len(text) + 4)
+        widths.append(terminal_width(mark.label.text) + 2 if text is None else terminal_width(text) + 4)
     return max(widths) | 1
 
 
@@ -51,62 +59,110 @@ def _box_sides(y: int, first: int, last: int) -> tuple[str, str]:
     return ("┤", "├") if y % 3 == 1 else ("│", "│")
 
 
-def _draw(column: Column) -> list[str]:
-    """Three lines for each row."""
-    width = _width(column)
-    middle = width // 2
-    grid = [[" "] * width for _ in range(3 * len(column.before))]
-    for row, (before, after) in enumerate(zip(column.before, column.after, strict=True)):
-        grid[3 * row + 1] = [_WIRES[before]] * middle + [_WIRES[after]] * (width - middle)
+def _tinted(text: str, tint: int | None) -> str:
+    return text if tint is None or not text else f"\x1b[38;5;{tint}m{text}\x1b[0m"
 
-    def write(y: int, text: str, x: int | None = None) -> None:
-        x = middle - len(text) // 2 if x is None else x
-        grid[y][x : x + len(text)] = text
 
-    for element in column.elements:
+class _Grid:
+    """The cells of one column, in three lines for each row."""
+
+    def __init__(self, column: Column) -> None:
+        width = _width(column)
+        self.middle = middle = width // 2
+        self.cells = [[" "] * width for _ in range(3 * len(column.before))]
+        self.tints: dict[tuple[int, int], int | None] = {}
+        for row, (before, after) in enumerate(zip(column.before, column.after, strict=True)):
+            self.cells[3 * row + 1] = [_WIRES[before]] * middle + [_WIRES[after]] * (width - middle)
+        for element in column.elements:
+            self.draw(element)
+
+    def write(self, y: int, text: str, tint: int | None = None, x: int | None = None) -> None:
+        cells = terminal_cells(text)
+        start = self.middle - len(cells) // 2 if x is None else x
+        self.cells[y][start : start + len(cells)] = cells
+        self.tints.update({(y, start + offset): tint for offset in range(len(cells))})
+
+    def draw(self, element: Element) -> None:
+        tint = TERMINAL_COLOURS[element.kind] if element.kind else None
+        if element.highlighted:
+            tint = TERMINAL_HIGHLIGHT
         doubled = {}
         for top, bottom, double in element.links:
             for y in range(3 * top + 2, 3 * bottom + 1):
                 doubled[y] = double
                 upright = _upright(element.highlighted, double)
-                grid[y][middle] = _CROSSINGS.get((double, grid[y][middle]), upright)
+                self.write(y, _CROSSINGS.get((double, self.cells[y][self.middle]), upright), tint)
         for mark in element.marks:
             first, last = 3 * mark.row, 3 * (mark.row + mark.height) - 1
-            text = _inside(mark)
-            if text is not None:
-                inner = len(text) + 2
-                for y in range(first, last + 1):
-                    left, right = _box_sides(y, first, last)
-                    filling = " " if first < y < last else "─"
-                    write(y, left + filling * inner + right)
-                    if y in (first, last) and y in doubled:
-                        write(y, _JOINTS[doubled[y], y % 3])
-                write((first + last) // 2, text)
-                for row, port in mark.ports:
-                    write(3 * row + 1, port, middle - (inner + 2) // 2 + 1)
+            if (text := _inside(mark)) is not None:
+                self.draw_box(mark, text, doubled, tint)
             elif mark.shape == "barrier":
                 for y in range(first, last + 1):
-                    write(y, "┊")
+                    self.write(y, "┊")
+            elif mark.shape == "holder":
+                self.write(first + 1, mark.label.text, TERMINAL_HIGHLIGHT)
             elif mark.shape in _GLYPHS:
-                write(first + 1, "[╳]" if element.highlighted else _GLYPHS[mark.shape])
-                write(last, mark.label.text)
-    return ["".join(line) for line in grid]
+                self.write(first + 1, _INSERTED_SWAP if element.highlighted else _GLYPHS[mark.shape], tint)
+                self.write(last, mark.label.text)
+
+    def draw_box(self, mark: Mark, text: str, doubled: dict[int, bool], tint: int | None) -> None:
+        """Only the frame is tinted, so that the text is as readable as any other."""
+        first, last = 3 * mark.row, 3 * (mark.row + mark.height) - 1
+        inner = terminal_width(text) + 2
+        for y in range(first, last + 1):
+            left, right = _box_sides(y, first, last)
+            filling = " " if first < y < last else "─"
+            self.write(y, left + filling * inner + right, tint)
+            if y in (first, last) and y in doubled:
+                self.write(y, _JOINTS[doubled[y], y % 3], tint)
+        self.write((first + last) // 2, text)
+        for row, port in mark.ports:
+            self.write(3 * row + 1, port, x=self.middle - (inner + 2) // 2 + 1)
+
+    def line(self, y: int, colour: bool) -> str:
+        if not colour:
+            return "".join(self.cells[y])
+        runs = groupby(enumerate(self.cells[y]), lambda cell: self.tints.get((y, cell[0])))
+        return "".join(_tinted("".join(text for _, text in run), tint) for tint, run in runs)
 
 
-def circuit_text(diagram: Diagram, width: int) -> str:
-    margin = max((len(name.text) for name in diagram.names), default=0) + 1
-    folds = list(diagram.folds(_width, width - margin - 2))
+def _aligned(label: Label | None, width: int = 0, tint: int | None = None) -> str:
+    """Against the right of so many columns."""
+    cells = terminal_cells(label.text if label else "")
+    return " " * (width - len(cells)) + _tinted("".join(cells), tint)
+
+
+def _legend(diagram: Diagram, width: int, tint: int | None) -> str:
+    swap = [f"{_INSERTED_SWAP} {diagram.swap_legend}"] if diagram.swap_legend else []
+    lines = [line for entry in (*swap, *diagram.legend) for line in textwrap.wrap(entry, width, subsequent_indent="  ")]
+    return "".join(line + "\n" for line in lines).replace(_INSERTED_SWAP, _tinted(_INSERTED_SWAP, tint))
+
+
+def circuit_text(diagram: Diagram, width: int, colour: bool = False) -> str:
+    """With `colour`, the text has a terminal's escape codes."""
+    tint = TERMINAL_HIGHLIGHT if colour else None
+    name_room = max((terminal_width(name.text) for name in diagram.names), default=0)
+    holder_room = max((terminal_width(name.text) for name in diagram.final_holders.values()), default=0)
+    left_room, right_room = (holder_room + len(_ARROW), holder_room + 1) if diagram.final_holders else (0, 0)
+    margin = left_room + name_room + 1
+    folds = list(diagram.folds(_width, width - margin - right_room - 2))
     pages = []
-    for number, fold in enumerate(folds):
-        lines = []
-        for y, parts in enumerate(zip(*map(_draw, fold), strict=True)):
+    for fold in folds:
+        grids, lines = [_Grid(column) for column in fold], []
+        for y in range(3 * len(diagram.names)):
+            row, drawn = y // 3, "".join(grid.line(y, colour) for grid in grids)
             if y % 3 == 1:
-                start = "«" if number else _WIRES[fold[0].before[y // 3]]
-                end = "»" if number + 1 < len(folds) else _WIRES[fold[-1].after[y // 3]]
-                lines.append(f"{diagram.names[y // 3].text:>{margin - 1}} {start}{''.join(parts)}{end}".rstrip())
+                holder = fold[0].holders.get(row)
+                head = _aligned(holder, holder_room, tint) + _ARROW if holder else " " * left_room
+                start = _WIRES[fold[0].before[row]] if fold is folds[0] else "«"
+                end = "»"
+                if fold is folds[-1]:
+                    end = f"{_WIRES[fold[-1].after[row]]} {_aligned(diagram.final_holders.get(row), tint=tint)}"
+                lines.append(f"{head}{_aligned(diagram.names[row], name_room)} {start}{drawn}{end}".rstrip())
             else:
-                line = (" " * (margin + 1) + "".join(parts)).rstrip()
+                line = (" " * (margin + 1) + drawn).rstrip()
                 if line and line not in lines[-1:]:
                     lines.append(line)
         pages.append("".join(line + "\n" for line in lines))
-    return "\n".join(pages)
+    legend = _legend(diagram, max(width, _NARROWEST_LEGEND), tint)
+    return "\n".join([*pages, legend] if legend else pages)

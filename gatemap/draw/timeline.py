@@ -7,18 +7,12 @@ from statistics import median
 from typing import NamedTuple
 
 from gatemap import limits
-from gatemap.circuit import Barrier, Circuit, Conditional, Gate, Instruction, Measure, action_of
+from gatemap.circuit import Barrier, Circuit, Conditional, Gate, Instruction, action_of
 from gatemap.draw.canvas import INK, Canvas, extent
+from gatemap.draw.kinds import FILLS, Kind, kind_of
 from gatemap.draw.labels import Label, plain
 from gatemap.timing import Timing
 
-_COLOURS = {
-    "one-qubit gate": "#9fd0f0",
-    "gate on more qubits": "#f5b94f",
-    "measurement": "#7fd1b4",
-    "prep": "#e0b3cf",
-    "delay": "#dddddd",
-}
 _FAINT, _GREY = "#e3e3e3", "#666666"
 _LEFT, _RIGHT, _LEGEND, _AXIS, _PITCH, _HALF_BAR, _SMALL = 40.0, 30.0, 30.0, 34.0, 20.0, 7.5, 8.0
 _NARROWEST, _WIDEST = 520.0, 900.0
@@ -35,8 +29,8 @@ class _Bar(NamedTuple):
     qubits: tuple[int, ...]
     start: float
     end: float
-    kind: str
-    name: str
+    kind: Kind
+    name: Label
 
 
 def timeline_figure(circuit: Circuit, timing: Timing, file_format: str) -> bytes:
@@ -65,17 +59,16 @@ def timeline_figure(circuit: Circuit, timing: Timing, file_format: str) -> bytes
     return sheet.canvas.save(file_format)
 
 
-def _bar(instruction: Instruction, start: float, end: float) -> _Bar:
+def bar_name(instruction: Instruction) -> Label:
     action = action_of(instruction)
     if isinstance(action, Barrier):
-        kind = name = "delay"
-    elif isinstance(action, Gate):
-        kind = "one-qubit gate" if len(action.qubits) == 1 else "gate on more qubits"
-        name = action.operator.name
-    else:
-        kind = "measurement" if isinstance(action, Measure) else "prep"
-        name = action.basis.label or kind
-    return _Bar(action.qubits, start, end, kind, f"{name}?" if isinstance(instruction, Conditional) else name)
+        return Label("delay")
+    name = action.operator.name if isinstance(action, Gate) else action.basis.label or kind_of(action)
+    return plain(f"{name}?" if isinstance(instruction, Conditional) else name)
+
+
+def _bar(instruction: Instruction, start: float, end: float) -> _Bar:
+    return _Bar(instruction.qubits, start, end, kind_of(action_of(instruction)), bar_name(instruction))
 
 
 def _round_step(least: float) -> float:
@@ -103,8 +96,8 @@ class _Sheet:
 
     def draw_legend(self, bars: list[_Bar], length: float) -> None:
         kinds, left = {bar.kind for bar in bars}, _LEFT
-        for kind in filter(kinds.__contains__, _COLOURS):
-            self.canvas.bar(left, 8, left + 10, 18, _COLOURS[kind])
+        for kind in filter(kinds.__contains__, FILLS):
+            self.canvas.bar(left, 8, left + 10, 18, FILLS[kind])
             width = extent(Label(kind), 9)[0]
             self.canvas.label(left + 14 + width / 2, 13, Label(kind), 9)
             left += width + 26
@@ -132,7 +125,7 @@ class _Sheet:
             canvas.label(x, bottom + 10, Label(f"{tick * step:,.10g}"), 9)
 
     def draw_bar(self, bar: _Bar) -> None:
-        name, first = plain(bar.name), self.fold_at(bar.start)
+        first = self.fold_at(bar.start)
         for fold in range(first, self.fold_at(bar.end) + 1):
             left, right = self.x(fold, bar.start), self.x(fold, bar.end)
             for y in (self.y(fold, qubit) for qubit in bar.qubits):
@@ -140,8 +133,8 @@ class _Sheet:
                     # A gate that takes no time is a tick, taller than the bars that it stands between.
                     self.canvas.line((left, y - _PITCH / 2 + 1), (left, y + _PITCH / 2 - 1), weight=1.1, layer=3)
                 elif right > left:
-                    self.canvas.bar(left, y - _HALF_BAR, right, y + _HALF_BAR, _COLOURS[bar.kind])
-                    self.draw_name(name, left, right, y)
+                    self.canvas.bar(left, y - _HALF_BAR, right, y + _HALF_BAR, FILLS[bar.kind])
+                    self.draw_name(bar.name, left, right, y)
 
     def draw_name(self, name: Label, left: float, right: float, y: float) -> None:
         if extent(name, _SMALL)[0] + 2 <= right - left:

@@ -1,0 +1,30 @@
+"""The fonts of figures. They come with matplotlib, so that a picture is the same on every machine."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+from gatemap.diagnostics import Diagnostic, missing_extra
+from gatemap.draw.characters import stand_in, stand_in_warnings
+
+try:
+    from matplotlib.font_manager import findfont, get_font
+except ImportError:
+    raise missing_extra("draw", "writing SVG, PNG and PDF") from None
+
+# Each character comes from the first of these that has it.
+FAMILIES = ("STIXGeneral", "DejaVu Sans")
+
+
+@lru_cache(maxsize=4096)
+def _has_glyph(character: str) -> bool:
+    return character.isascii() or any(get_font(findfont(name)).get_char_index(ord(character)) for name in FAMILIES)
+
+
+def drawable(text: str) -> str:
+    """With a stand-in for each character that the fonts lack."""
+    return "".join(character if _has_glyph(character) else stand_in(character) for character in text)
+
+
+def glyph_warnings(texts: Iterable[str]) -> list[Diagnostic]:
+    missing = (character for text in texts for character in text if not _has_glyph(character))
+    return stand_in_warnings("the figure's fonts", missing)

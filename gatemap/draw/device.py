@@ -1,106 +1,55 @@
 """A platform's qubits and edges."""
 
-import math
-from itertools import combinations
-from typing import NamedTuple
-
-import numpy as np
-
 from gatemap.diagnostics import plural
+from gatemap.draw.cores import core_title, graph_of, is_drawn_by_cores, is_full, teleport_sentence
+from gatemap.draw.graph import Graph, Point
+from gatemap.draw.kinds import FILLS
 from gatemap.draw.labels import Label
-from gatemap.draw.latex import document
+from gatemap.draw.latex import define_colour, document, prose
 from gatemap.platform.topology import Topology
 
-Point = tuple[float, float]
-
-# Past this, full connectivity is a black disc, so a whole core is drawn as one node.
-_MOST_FULLY_CONNECTED = 32
-_MOST_CORES = 16
-_MOST_RELAXED = 400
-
-
-class Graph(NamedTuple):
-    """Neighbours are about 1 apart. An edge that runs both ways is listed once, without an arrow."""
-
-    names: list[str]
-    points: list[Point]
-    edges: list[tuple[int, int, bool]]
-
-
-def _ring(count: int, centre: Point = (0, 0), spacing: float = 1.0) -> list[Point]:
-    radius = spacing / (2 * math.sin(math.pi / count)) if count > 1 else 0
-    turns = (math.tau * i / count for i in range(count))
-    return [(centre[0] + radius * math.sin(turn), centre[1] + radius * math.cos(turn)) for turn in turns]
-
-
-def in_rows(count: int) -> list[Point]:
-    side = math.isqrt(count - 1) + 1
-    return [(qubit % side, -(qubit // side)) for qubit in range(count)]
-
-
-def _relaxed(topology: Topology) -> list[Point]:
-    """Positions whose distances match the numbers of edges between qubits, by stress majorization."""
-    count = topology.qubit_count
-    if count > _MOST_RELAXED or count < 3:
-        return in_rows(count)
-    steps = np.where(np.eye(count), 0.0, np.inf)
-    for a, b in topology.edges or ():
-        steps[a, b] = steps[b, a] = 1
-    for via in range(count):
-        steps = np.minimum(steps, steps[:, [via]] + steps[[via]])
-    steps[np.isinf(steps)] = steps[np.isfinite(steps)].max() + 1
-    centring = np.eye(count) - 1 / count
-    values, vectors = np.linalg.eigh(-centring @ steps**2 @ centring / 2)
-    points = vectors[:, :-3:-1] * np.sqrt(abs(values[:-3:-1])) + np.array(_ring(count)) * 0.01
-    weights = np.divide(1, steps**2, out=np.zeros_like(steps), where=steps > 0)
-    for _ in range(150):
-        apart = points[:, None] - points[None]
-        ideal = points[None] + apart * (steps / (np.linalg.norm(apart, axis=2) + 1e-9))[..., None]
-        points = (weights[..., None] * ideal).sum(axis=1) / weights.sum(axis=1)[:, None]
-    return [(x, y) for x, y in points.tolist()]
-
-
-def graph_of(topology: Topology) -> Graph:
-    count, size, cores = topology.qubit_count, topology.core_size, topology.cores
-    if topology.edges is None and count > _MOST_FULLY_CONNECTED:
-        if cores > _MOST_CORES:
-            cores, size = 1, count
-        names = [f"{core * size}–{(core + 1) * size - 1}" for core in range(cores)]
-        return Graph(names, _ring(cores, spacing=2), [(a, b, False) for a, b in combinations(range(cores), 2)])
-    pairs = (
-        combinations(range(count), 2) if topology.edges is None else sorted({tuple(sorted(e)) for e in topology.edges})
-    )
-    edges = [
-        (a, b, not topology.has_edge(b, a)) if topology.has_edge(a, b) else (b, a, True)
-        for a, b in pairs
-        if topology.adjacent(a, b)
-    ]
-    given = [topology.positions.get(qubit) for qubit in range(count)]
-    if None not in given and len(set(given)) == count:
-        points = [point for point in given if point]
-        unit = min((math.dist(points[a], points[b]) for a, b, _ in edges), default=1.0)
-        points = [(x / unit, y / unit) for x, y in points]
-        if max(abs(value) for point in points for value in point) < 10 * count:
-            return Graph(list(map(str, range(count))), points, edges)
-    if topology.edges is None:
-        points = [point for centre in _ring(cores, spacing=1.5 + size / 3) for point in _ring(size, centre)]
-    else:
-        points = _relaxed(topology)
-    return Graph(list(map(str, range(count))), points, edges)
+_MOST_LISTED_CORES = 16
+_SCALE, _RADIUS = 46.0, 11.0
+_PORT_FILL, _PORT_CAPTION = FILLS["gate on more qubits"], "the amber qubits link the cores"
 
 
 def device_text(topology: Topology) -> str:
     head = plural(topology.qubit_count, "qubit")
+    if topology.cores > 1:
+        head += f" in {topology.cores:,} cores of {topology.core_size:,}"
+    are_edges_implied = topology.edges is None or (is_drawn_by_cores(topology) and is_full(topology))
+    if are_edges_implied:
+        head += ", each fully connected" if topology.cores > 1 else ", fully connected"
     if topology.edges is None:
-        cores = f" in {topology.cores} cores of {topology.core_size}, each" if topology.cores > 1 else ","
-        ports = "all" if topology.links_cores(topology.core_size - 1) else f"the first {topology.comm_qubits}"
-        links = "" if topology.is_complete else f"; {ports} of each core can teleport to the other cores"
-        return f"{head}{cores} fully connected{links}\n"
-    lines = [f"{head}, {plural(len(topology.edges), 'directed edge')}", *_grid_lines(topology)]
-    for qubit in range(topology.qubit_count):
-        arrows = (f"{_arrow(topology, qubit, other)} {other}" for other in topology.neighbours(qubit))
-        lines.append(f"{qubit:4}: " + "  ".join(arrows))
+        lines = [f"{head}; {teleport_sentence(topology)}", *_core_lines(topology)] if topology.cores > 1 else [head]
+    elif are_edges_implied:
+        lines = [head, *_neighbour_lines(topology, between_cores_only=True)]
+    else:
+        lines = [f"{head}, {plural(len(topology.edges), 'directed edge')}", *_grid_lines(topology)]
+        lines += _neighbour_lines(topology, between_cores_only=False)
     return "".join(line.rstrip() + "\n" for line in lines)
+
+
+def _core_lines(topology: Topology) -> list[str]:
+    if topology.cores <= _MOST_LISTED_CORES:
+        return [core_title(topology, core) for core in range(topology.cores)]
+    return [core_title(topology, 0), core_title(topology, 1), "…", core_title(topology, topology.cores - 1)]
+
+
+def _neighbour_lines(topology: Topology, between_cores_only: bool) -> list[str]:
+    lines = []
+    for qubit in range(topology.qubit_count):
+        if topology.cores > 1 and qubit % topology.core_size == 0:
+            lines.append(core_title(topology, qubit // topology.core_size))
+        arrows = []
+        for other in topology.neighbours(qubit):
+            if not topology.same_core(qubit, other):
+                arrows.append(f"{_arrow(topology, qubit, other)} {other} (teleport)")
+            elif not between_cores_only:
+                arrows.append(f"{_arrow(topology, qubit, other)} {other}")
+        if arrows or not between_cores_only:
+            lines.append(f"{qubit:4}: " + "  ".join(arrows))
+    return lines
 
 
 def _arrow(topology: Topology, qubit: int, neighbour: int) -> str:
@@ -141,34 +90,61 @@ def _grid_lines(topology: Topology) -> list[str]:
     return ["", *("  " + "".join(row) for row in grid), ""]
 
 
-def device_latex(topology: Topology) -> str:
+def _plain_graph(topology: Topology) -> Graph:
     graph = graph_of(topology)
-    nodes = [
-        f"\\node (n{i}) at ({x:.3f}, {y:.3f}) {{{name.replace('–', '--')}}};"
-        for i, (name, (x, y)) in enumerate(zip(graph.names, graph.points, strict=True))
-    ]
-    edges = [f"\\draw[{'-latex' if directed else '-'}] (n{a}) -- (n{b});" for a, b, directed in graph.edges]
-    style = "scale=1.4, thick, every node/.style={circle, draw, fill=blue!5, minimum size=7mm, inner sep=1pt}"
-    return document("\n".join([f"\\begin{{tikzpicture}}[{style}]", *nodes, *edges, "\\end{tikzpicture}"]))
+    has_ports = any(node.links_cores for node in graph.nodes)
+    return graph._replace(captions=[*graph.captions, _PORT_CAPTION]) if has_ports else graph
+
+
+def _at(point: Point) -> str:
+    return f"({point[0]:.3f}, {point[1]:.3f})"
+
+
+def device_latex(topology: Topology) -> str:
+    graph = _plain_graph(topology)
+    style = "scale=1.4, thick, qubit/.style={circle, draw, fill=blue!5, minimum size=7mm, inner sep=1pt}"
+    lines = [define_colour("port", _PORT_FILL) + f"\\begin{{tikzpicture}}[{style}]"]
+    for title, (left, top), (right, bottom) in graph.frames:
+        lines.append(rf"\draw[gray, fill=black!3] {_at((left, top))} rectangle {_at((right, bottom))};")
+        lines.append(rf"\node[below, font=\footnotesize] at {_at(((left + right) / 2, top))} {{{prose(title)}}};")
+    for number, node in enumerate(graph.nodes):
+        options = "qubit" + (", fill=port" if node.links_cores else "") + (r", font=\tiny" if node.qubit > 999 else "")
+        lines.append(rf"\node[{options}] (n{number}) at {_at(node.point)} {{{prose(node.name)}}};")
+    for a, b, directed in graph.edges:
+        lines.append(rf"\draw[{'-latex' if directed else '-'}] (n{a}) -- (n{b});")
+    for (a, b, directed), path in graph.links:
+        # A curve of this kind goes three quarters of the way to its control points.
+        middle, straight = complex(*path[len(path) // 2]), (complex(*path[0]) + complex(*path[-1])) / 2
+        pull, along = straight + (middle - straight) * 4 / 3, (complex(*path[-1]) - complex(*path[0])) / 6
+        controls = " and ".join(_at((point.real, point.imag)) for point in (pull - along, pull + along))
+        lines.append(rf"\draw[{'-latex' if directed else '-'}, dashed] (n{a}) .. controls {controls} .. (n{b});")
+    lines += [rf"\draw[port!70!black, ultra thick] {_at(start)} -- {_at(end)};" for start, end in graph.bus]
+    if graph.captions:
+        text = r" \\ ".join(map(prose, graph.captions))
+        lines.append(
+            rf"\node[below right, align=left, font=\footnotesize] at (current bounding box.south west) {{{text}}};"
+        )
+    return document("\n".join([*lines, r"\end{tikzpicture}"]))
 
 
 def device_figure(topology: Topology, file_format: str) -> bytes:
-    from gatemap.draw.canvas import INK, SHADE, Canvas, extent
+    from gatemap.draw.canvas import SHADE, Canvas
+    from gatemap.draw.floor_plan import FloorPlan, draw_arrowhead, name_size
 
-    graph = graph_of(topology)
-    scale = 46.0
-    radius = max(11.0, extent(Label(graph.names[-1]))[0] / 2 + 4)
-    left, top = min(x for x, _ in graph.points), max(y for _, y in graph.points)
-    points = [((x - left) * scale + radius + 8, (top - y) * scale + radius + 8) for x, y in graph.points]
-    canvas = Canvas(*(max(values) + radius + 8 for values in zip(*points, strict=True)))
+    graph = _plain_graph(topology)
+    plan = FloorPlan(graph, _SCALE, _RADIUS + 8)
+    canvas, points = Canvas(plan.width, plan.height), plan.points
+    plan.draw_cores(canvas)
     for a, b, directed in graph.edges:
         canvas.line(points[a], points[b], weight=1.2 if len(graph.edges) < 3 * len(points) else 0.4)
         if directed:
-            start, end = complex(*points[a]), complex(*points[b])
-            back = (start - end) / (abs(start - end) or 1)
-            corners = (end + back * (radius + offset) for offset in (0, 7 + 3j, 7 - 3j))
-            canvas.polygon(*((corner.real, corner.imag) for corner in corners), fill=INK)
-    for name, point in zip(graph.names, points, strict=True):
-        canvas.circle(point, radius, fill=SHADE)
-        canvas.label(*point, Label(name))
+            draw_arrowhead(canvas, points[a], points[b], _RADIUS)
+    for (_, b, directed), path in graph.links:
+        arc = [plan.place(point) for point in path]
+        canvas.line(*arc, weight=1.2, dashed=True)
+        if directed:
+            draw_arrowhead(canvas, arc[-3], points[b], _RADIUS)
+    for node, point in zip(graph.nodes, points, strict=True):
+        canvas.circle(point, _RADIUS, fill=_PORT_FILL if node.links_cores else SHADE)
+        canvas.label(*point, Label(node.name), name_size(node.name))
     return canvas.save(file_format)

@@ -24,12 +24,12 @@ def document(body: str, preamble: str = "") -> str:
 
 
 def define_colour(name: str, colour: str) -> str:
-    return f"\\definecolor{{{name}}}{{HTML}}{{{colour[1:].upper()}}}\n"
+    return f"\\providecolor{{{name}}}{{HTML}}{{{colour[1:].upper()}}}\n"
 
 
 def prose(text: str) -> str:
     """One of our own sentences, which needs no escaping."""
-    return text.replace("→", r"$\to$").replace("–", "--")
+    return text.replace("→", r"$\to$").replace("–", "--").replace("…", r"\ldots{}")
 
 
 def _colour_name(kind: Kind) -> str:

@@ -63,7 +63,7 @@ def draw_picture(
     if timeline:
         return _timeline(subject, format)
     if is_chip:
-        return Picture(_chip(subject, format, calibration, layout))
+        return _chip(subject, format, calibration, layout)
     if isinstance(subject, Platform):
         as_text = {"txt": device.device_text, "tex": device.device_latex}.get(format)
         return Picture(as_text(subject.topology) if as_text else device.device_figure(subject.topology, format))
@@ -102,14 +102,15 @@ def _timeline(subject: Circuit | Platform, format: str) -> Picture:
     return Picture(figure, glyph_warnings(bar_name(instruction).text for instruction in subject.instructions))
 
 
-def _chip(
-    subject: Circuit | Platform, format: str, calibration: Calibration | None, layout: Sequence[int]
-) -> str | bytes:
-    from gatemap.draw.chip import chip_figure, chip_text
+def _chip(subject: Circuit | Platform, format: str, calibration: Calibration | None, layout: Sequence[int]) -> Picture:
+    from gatemap.draw.chip import chip_text
 
     if not isinstance(subject, Platform):
         raise error("option", "a calibration or a layout is drawn on a platform, not on a circuit", "give the platform")
     if calibration is not None and format == "txt" and not len(layout):
-        return chip_text(subject, calibration)
+        return Picture(chip_text(subject, calibration))
     _require_figure(format, "a layout" if len(layout) else "a calibration")
-    return chip_figure(subject, calibration or Calibration(subject.source), format, list(layout))
+    from gatemap.draw.chip_figure import chip_figure, chip_warnings
+
+    calibration = calibration or Calibration(subject.source)
+    return Picture(chip_figure(subject, calibration, format, list(layout)), chip_warnings(subject, calibration))

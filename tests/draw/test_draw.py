@@ -1,5 +1,6 @@
 import shutil
 import subprocess
+import sys
 from xml.etree import ElementTree
 
 import pytest
@@ -8,6 +9,7 @@ from builders import ROOT, line, platform, qasm2, qasm3
 import gatemap
 from gatemap import render
 from gatemap.draw.labels import from_tex
+from gatemap.draw.notebook import notebook_svg
 
 SYMBOLS = (
     "def m,1,'\\m{e^{i\\alpha} & 0 \\cr 0 & 1}'\ndefbox r,2,0,'{\\cal R}'\n"
@@ -25,6 +27,7 @@ HOSTILE = [
     "\x1b[2J",
     "a^",
     "\\txt{\\x}",
+    'a&b"`éíßç量',
 ]
 
 
@@ -61,8 +64,9 @@ def test_a_long_circuit_folds_without_losing_a_gate():
 def test_inserted_swaps_stand_out():
     circuit = gatemap.parse_circuit(qasm2("crz(1) q[0],q[2]; swap q[0],q[1];"))
     mapped = gatemap.map_circuit(circuit, platform(edges=line(3)), layout=[0, 1, 2], effort=0)
-    assert render(mapped.with_visible_swaps()).count("[╳]") == 2 * mapped.report()["swaps"] == 2
-    assert "orange" in render(mapped.with_visible_swaps(), "tex")
+    assert render(mapped.with_visible_swaps()).count("[╳]") == 2 * mapped.report()["swaps"] + 1 == 3
+    assert "[╳] swap inserted by the mapper" in render(mapped.with_visible_swaps())
+    assert "dash, swap-orange" in render(mapped.with_visible_swaps(), "tex")
 
 
 @pytest.mark.parametrize("label", HOSTILE)
@@ -92,7 +96,10 @@ def test_the_latex_compiles(file, tmp_path):
         + "".join(f"g{i} a\n" for i in range(len(HOSTILE)))
     )
     pictures = [drawn(text, "tex") for text in (SYMBOLS, hostile, (ROOT / "examples" / "teleport.qasm").read_text())]
-    for picture in (*pictures, render(platform(edges=[(0, 1)]), "tex")):
+    source = gatemap.parse_circuit(qasm3("crz(1) q[0], q[2]; delay[20ns] q;"))
+    mapped = gatemap.map_circuit(source, platform(edges=line(3)), layout=[0, 1, 2], effort=0).with_visible_swaps()
+    others = (mapped, platform(edges=[(0, 1)]), platform(2048, number_of_cores=2))
+    for picture in (*pictures, *(render(subject, "tex") for subject in others)):
         command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", file("p.tex", picture)]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace", check=False)
         if "not found" in done.stdout:
@@ -127,3 +134,17 @@ def test_the_commands_write_pictures(cli, tmp_path):
     cli("gatemap", "draw", adder, "-o", "d.gif", status=2)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.svg", "b.svg", "c.svg"]
     assert "#d55e00" in (tmp_path / "b.svg").read_text()
+
+
+def test_a_notebook_gets_only_what_is_quick_to_draw(monkeypatch):
+    pytest.importorskip("matplotlib")
+    small = gatemap.parse_circuit(qasm2("h q;"))
+    assert "<svg" in notebook_svg(small)
+    assert "<svg" in notebook_svg(platform(8192))
+    for text in (qasm2("h q;" * 200), qasm2("h q[0];", 500), "OPENQASM 2.0;"):
+        assert notebook_svg(gatemap.parse_circuit(text)) is None
+    assert notebook_svg(platform(500, edges=line(500))) is None
+    for module in ("canvas", "fonts", "figure"):
+        monkeypatch.delitem(sys.modules, f"gatemap.draw.{module}")
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    assert notebook_svg(small) is None

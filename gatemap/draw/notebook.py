@@ -1,0 +1,33 @@
+"""The picture that a notebook shows without being asked."""
+
+from gatemap.circuit import Circuit
+from gatemap.diagnostics import GatemapError
+from gatemap.draw.cores import graph_of
+from gatemap.draw.diagram import lay_out
+from gatemap.draw.pictures import render
+from gatemap.draw.placement import placement_of
+from gatemap.platform.model import Platform
+
+# About a second of drawing each.
+_MOST_INSTRUCTIONS, _MOST_WIRES, _MOST_NODES, _MOST_EDGES = 300, 64, 300, 2000
+# Of a circuit, before its idle wires are left out.
+_MOST_QUBITS = 10_000
+
+
+def notebook_svg(subject: Circuit | Platform) -> str | None:
+    """None if matplotlib is missing, or the subject is empty or too large to draw at once."""
+    try:
+        return render(subject, "svg").decode() if _is_small(subject) else None
+    except GatemapError:
+        return None
+
+
+def _is_small(subject: Circuit | Platform) -> bool:
+    if isinstance(subject, Platform):
+        topology = subject.topology
+        if topology.edges is None:
+            return len(graph_of(topology).nodes) <= _MOST_NODES
+        return topology.qubit_count <= _MOST_NODES and len(topology.edges) <= _MOST_EDGES
+    if len(subject.instructions) > _MOST_INSTRUCTIONS or subject.qubit_count > _MOST_QUBITS:
+        return False
+    return len(lay_out(subject, placement_of(subject)).names) <= _MOST_WIRES

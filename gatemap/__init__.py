@@ -11,7 +11,15 @@ from gatemap.version import __version__
 if TYPE_CHECKING:
     from gatemap.api.circuits import load_circuit, parse_circuit, to_qiskit, write_circuit
     from gatemap.api.drawing import render
-    from gatemap.api.files import assert_valid, check_files, derive_gates, load_calibration, load_gates, load_platform, parse_gates
+    from gatemap.api.files import (
+        assert_valid,
+        check_files,
+        derive_gates,
+        load_calibration,
+        load_gates,
+        load_platform,
+        parse_gates,
+    )
     from gatemap.api.mapping import map_circuit
     from gatemap.api.running import RunResult, run
     from gatemap.api.verifying import verify

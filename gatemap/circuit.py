@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 from gatemap import limits
 from gatemap.diagnostics import Diagnostic, GatemapError, Severity, error, plural, quote
 from gatemap.gates.matrices import Matrix
+from gatemap.gates.operator import Z_BASIS, Operator
 from gatemap.gates.shorthand import GateMethods
 from gatemap.notebook import picture_of
-from gatemap.timing import LONGEST_DELAY
-from gatemap.gates.operator import Z_BASIS, Operator
 from gatemap.source import Source
+from gatemap.timing import LONGEST_DELAY
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -339,7 +339,9 @@ class Circuit(GateMethods):
         """The same instructions in the same order, whatever file and lines they come from."""
         if not isinstance(other, Circuit):
             return NotImplemented
-        mine, theirs = ((each.qubit_registers, each.bit_registers, each.global_phase, len(each)) for each in (self, other))
+        mine, theirs = (
+            (each.qubit_registers, each.bit_registers, each.global_phase, len(each)) for each in (self, other)
+        )
         return mine == theirs and all(map(_are_same, self.instructions, other.instructions))
 
     def __repr__(self) -> str:

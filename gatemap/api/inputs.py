@@ -81,7 +81,9 @@ def as_json_source(given: Any, wanted: str) -> Source:
         try:
             return Source(json.dumps(given, indent=1, default=_as_json_value), "<dict>")
         except (TypeError, ValueError, RecursionError) as problem:
-            raise error("argument", f"the dict is not JSON: {problem}", "use numbers, strings, lists and dicts") from None
+            raise error(
+                "argument", f"the dict is not JSON: {problem}", "use numbers, strings, lists and dicts"
+            ) from None
     if not is_path(given):
         raise wrong_argument(given, wanted)
     if isinstance(given, str) and given.lstrip().startswith("{") and not os.path.exists(given):

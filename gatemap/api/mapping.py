@@ -1,19 +1,26 @@
 """Mapping a whole circuit."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Literal, get_args
-from gatemap.api.circuits import circuit_and_warnings
-from gatemap.formats.languages import Format
-from gatemap.api.inputs import CalibrationLike, CircuitLike, GatesLike, PlatformLike, as_calibration, as_gates, as_platform, as_whole_number
 from contextlib import ExitStack
 from dataclasses import replace
 from itertools import chain
+from typing import Literal, get_args
 
-from gatemap.calibration.model import Calibration
+from gatemap.api.circuits import circuit_and_warnings
+from gatemap.api.inputs import (
+    CalibrationLike,
+    CircuitLike,
+    GatesLike,
+    PlatformLike,
+    as_calibration,
+    as_gates,
+    as_platform,
+    as_whole_number,
+)
 from gatemap.circuit import RESET_OUTCOME, Circuit, Instruction, Measure, Register, action_of, spans, unused_name
 from gatemap.diagnostics import Diagnostic, GatemapError, error, plural, quote
+from gatemap.formats.languages import Format
 from gatemap.formats.native import NativeCircuit
-from gatemap.gatefile.gatefile import GateFile
 from gatemap.mapper.batches import Mapper
 from gatemap.mapper.device.preparation import Mismatches, prepare_target
 from gatemap.mapper.device.target import Target

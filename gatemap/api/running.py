@@ -1,15 +1,26 @@
 """Simulating a circuit as it is, or as mapped onto a platform."""
 
 import os
-from collections.abc import Callable, Sequence
 from collections import Counter
-import numpy as np
-from gatemap.api.circuits import circuit_and_warnings
-from gatemap.api.inputs import CalibrationLike, CircuitLike, GatesLike, PlatformLike, as_calibration, as_gates, as_platform, as_whole_number, is_mapped
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal, cast
 
+import numpy as np
+
+from gatemap.api.circuits import circuit_and_warnings
+from gatemap.api.inputs import (
+    CalibrationLike,
+    CircuitLike,
+    GatesLike,
+    PlatformLike,
+    as_calibration,
+    as_gates,
+    as_platform,
+    as_whole_number,
+    is_mapped,
+)
 from gatemap.circuit import Barrier, Circuit, Gate, Instruction, action_of, condition_of, under
 from gatemap.diagnostics import Diagnostic, GatemapError, error, plural, quote, raise_errors, shorten
 from gatemap.gates.matrices import Matrix
@@ -22,9 +33,9 @@ from gatemap.sim.keys import result_qubits, with_measurements
 if TYPE_CHECKING:
     from gatemap.calibration.model import Calibration
     from gatemap.gatefile.gatefile import GateFile
+    from gatemap.mapper.report.mapped_circuit import MappedCircuit
     from gatemap.mapper.scheduling.scheduler import Direction
     from gatemap.platform.model import Platform
-    from gatemap.mapper.report.mapped_circuit import MappedCircuit
 
 # Where the mapping shows in the counts, it takes only the lower half of the seed.
 MAPPING_SEEDS = 2**32

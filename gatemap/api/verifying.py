@@ -5,19 +5,17 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from gatemap.api.circuits import load_circuit
-from gatemap.api.inputs import CircuitLike, GatesLike, PlatformLike, as_gates, as_json_source, as_platform
-from gatemap.formats.native import NativeCircuit
-from gatemap.jsontext import parse_json
-from gatemap.source import PathLike
 from gatemap.api.conformance import first_misfit
+from gatemap.api.inputs import CircuitLike, GatesLike, PlatformLike, as_gates, as_json_source, as_platform
 from gatemap.circuit import RESET_OUTCOME, Circuit, Measure, Prep, action_of, element_names, spans
 from gatemap.diagnostics import error, plural
 from gatemap.formats.cqasm.hazards import bits_without_result
+from gatemap.formats.native import NativeCircuit
 from gatemap.formats.qasm2circ.notation import notation_of
-from gatemap.gatefile.gatefile import GateFile
-from gatemap.platform.model import Platform
+from gatemap.jsontext import parse_json
 from gatemap.sim.equivalence import BitPair, Comparison, Undecidable, Verdict
 from gatemap.sim.inference import judge_by_bits, judge_by_states
+from gatemap.source import PathLike
 
 _LAYOUT_REMARK = re.compile(r"^(?:#|//) (initial|final) layout: ([0-9]{1,9}(?:,[0-9]{1,9})*)$", re.MULTILINE)
 _BIT_REMARK = re.compile(r"^# result (\S+) is in (\S+)$", re.MULTILINE)

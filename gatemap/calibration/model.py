@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from gatemap.diagnostics import Diagnostic, Severity, plural
+from gatemap.jsontext import Span
 from gatemap.notebook import table_of
 from gatemap.output import write_files
-from gatemap.jsontext import Span
 from gatemap.source import PathLike, Source
 
 BROKEN = 1.0
@@ -70,7 +70,9 @@ class Calibration:
         return (self.any_qubit, self.qubits, self.gates) == (other.any_qubit, other.qubits, other.gates)
 
     def __repr__(self) -> str:
-        return f"<Calibration: {plural(len(self.qubits), 'qubit')} of their own, {plural(len(self.gates), 'gate error')}>"
+        return (
+            f"<Calibration: {plural(len(self.qubits), 'qubit')} of their own, {plural(len(self.gates), 'gate error')}>"
+        )
 
     def _repr_html_(self) -> str:
         qubits = [("any other", self.any_qubit), *sorted(self.qubits.items())]

@@ -29,10 +29,10 @@ from gatemap.gatefile.load import load_gates
 from gatemap.gates.operator import Z_BASIS
 from gatemap.mapper.batches import Mapper
 from gatemap.mapper.device.preparation import prepare_target
-from gatemap.tally import Tally
 from gatemap.mapper.routing.openql_router import OpenQLRouter
 from gatemap.platform.load import load_platform
 from gatemap.sim.keys import result_qubits, with_measurements
+from gatemap.tally import Tally
 
 # Large enough that routing loses little at the seams, and small enough to finish within DQCsim's shutdown time.
 LONGEST_QUEUE = 2_000

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from gatemap.diagnostics import Diagnostic, GatemapError, Severity, error, plural, printable, quote, shorten
-from gatemap.notebook import table_of
-from gatemap.output import write_files
 from gatemap.gatefile.detection import Detector
 from gatemap.gatefile.entry import Entry, MatrixGate, NamedGate
 from gatemap.gates.suggestions import suggest_gate
+from gatemap.notebook import table_of
+from gatemap.output import write_files
 from gatemap.source import PathLike, Source
 
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from functools import partial
 from random import Random
 from typing import Any
-from gatemap.formats.options import no_progress
-from gatemap.synthesis.decompose import decompose
 
 from gatemap.circuit import Circuit
+from gatemap.formats.options import no_progress
 from gatemap.gates.operator import Operator, Step
 from gatemap.mapper.device.recipes import Recipes
 from gatemap.mapper.device.target import Target
 from gatemap.mapper.rewriting.blocks import Blocks
 from gatemap.mapper.routing.router import Router
+from gatemap.synthesis.decompose import decompose
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from gatemap.diagnostics import Diagnostic, Severity, plural, printable, shorten
+from gatemap.jsontext import Span
 from gatemap.notebook import picture_of
 from gatemap.output import write_files
-from gatemap.jsontext import Span
 from gatemap.platform.back_ends import OPENQL, BackEnd
 from gatemap.platform.resources import Resource
 from gatemap.platform.topology import Topology

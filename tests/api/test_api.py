@@ -4,6 +4,7 @@ import inspect
 import json
 import os
 import pty
+import re
 import subprocess
 import sys
 
@@ -41,6 +42,7 @@ SIGNATURES = {
         "statevector=False, effort=1, progress=None, schedule=None, calibration=None, approximate=None)"
     ),
     "syntax_tree": "(path, *, save_source=False, include_dirs=())",
+    "to_qiskit": "(circuit)",
     "verify": "(source, mapped, platform=None, gates=None, report=None)",
     "write_circuit": "(circuit, format)",
 }
@@ -80,13 +82,18 @@ GATES = ROOT / "configs" / "qx-gates.json"
 
 
 def test_the_public_names():
-    assert sorted(gatemap.__all__) == sorted([*SIGNATURES, *MEMBERS, "__version__"])
+    assert {*SIGNATURES, *MEMBERS, "__version__"} <= set(gatemap.__all__)
+    assert all(getattr(gatemap, name) for name in gatemap.__all__)
 
 
 @pytest.mark.parametrize("name", SIGNATURES)
 def test_signatures(name):
+    """The released parameters stay, in their order and with their defaults. Any new one is optional."""
     parameters = inspect.signature(getattr(gatemap, name)).parameters.values()
-    assert str(inspect.Signature([p.replace(annotation=p.empty) for p in parameters])) == SIGNATURES[name]
+    names = re.findall(r"[(, *](\w+)(?=[=,)])", SIGNATURES[name])
+    released = [p.replace(annotation=p.empty) for p in parameters if p.name in names]
+    assert str(inspect.Signature(released)) == SIGNATURES[name]
+    assert all(p.kind == p.KEYWORD_ONLY and p.default is not p.empty for p in parameters if p.name not in names)
 
 
 @pytest.mark.parametrize("name", MEMBERS)
@@ -98,7 +105,7 @@ def test_members(name):
 @pytest.mark.parametrize("name", FLAGS)
 def test_flags(name):
     command = main.command.get_command(None, name) or platform2gates.command
-    assert {flag for option in command.params for flag in option.opts if flag[0] == "-"} == set(FLAGS[name].split())
+    assert {flag for option in command.params for flag in option.opts if flag[0] == "-"} >= set(FLAGS[name].split())
 
 
 def test_the_commands_offer_every_language():

@@ -7,17 +7,17 @@ from typing import Any
 from gatemap.calibration.noise import DeviceNoise
 from gatemap.circuit import Circuit, Gate, Instruction
 from gatemap.diagnostics import Diagnostic, plural
-from gatemap.notebook import picture_of
-from gatemap.platform.model import Platform
 from gatemap.formats.native import NativeCircuit
 from gatemap.gates.operator import SWAP
 from gatemap.mapper.batches import MappedBatch
 from gatemap.mapper.pipeline import translate
 from gatemap.mapper.report.success import estimate_losses
-from gatemap.tally import Tally
 from gatemap.mapper.rewriting.draft import Draft
 from gatemap.mapper.scheduling.footprints import Footprints
 from gatemap.mapper.scheduling.scheduler import Direction, schedule
+from gatemap.notebook import picture_of
+from gatemap.platform.model import Platform
+from gatemap.tally import Tally
 from gatemap.timing import Timing
 
 _MOST_SHOWN = 1_000

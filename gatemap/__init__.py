@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from gatemap.version import __version__
 
 if TYPE_CHECKING:
-    from gatemap.api.circuits import load_circuit, parse_circuit, to_qiskit, write_circuit
+    from gatemap.api.circuits import load_circuit, parse_circuit, syntax_tree, to_qiskit, write_circuit
     from gatemap.api.drawing import render
     from gatemap.api.files import (
         assert_valid,
@@ -26,14 +26,14 @@ if TYPE_CHECKING:
     from gatemap.calibration.model import Calibration
     from gatemap.circuit import Circuit
     from gatemap.diagnostics import Diagnostic, GatemapError
-    from gatemap.formats.openqasm.tree import ASTType, syntax_tree
+    from gatemap.formats.openqasm.tree import ASTType
     from gatemap.gatefile.entry import MatrixGate, NamedGate
     from gatemap.gatefile.gatefile import GateFile
     from gatemap.mapper.report.mapped_circuit import MappedCircuit
     from gatemap.platform.model import Platform
 
 _HOMES = {
-    "api.circuits": "load_circuit parse_circuit to_qiskit write_circuit",
+    "api.circuits": "load_circuit parse_circuit syntax_tree to_qiskit write_circuit",
     "api.drawing": "render",
     "api.files": "assert_valid check_files derive_gates load_calibration load_gates load_platform parse_gates",
     "api.mapping": "map_circuit",
@@ -42,7 +42,7 @@ _HOMES = {
     "calibration.model": "Calibration",
     "circuit": "Circuit",
     "diagnostics": "Diagnostic GatemapError",
-    "formats.openqasm.tree": "ASTType syntax_tree",
+    "formats.openqasm.tree": "ASTType",
     "gatefile.entry": "MatrixGate NamedGate",
     "gatefile.gatefile": "GateFile",
     "mapper.report.mapped_circuit": "MappedCircuit",

@@ -42,7 +42,7 @@ def checked_wires(given: Any, count: int, noun: str) -> tuple[int, ...]:
 def checked_numbers(given: Any) -> tuple[float, ...]:
     numbers = tuple(given) if isinstance(given, Iterable) else (given,)
     for number in numbers:
-        if not isinstance(number, Real) or not abs(number) < math.inf:
+        if not isinstance(number, Real) or not math.isfinite(number):
             raise error("operands", f"{number!r:.60} is not a finite real number", "give one")
     return tuple(map(float, numbers))
 

@@ -64,6 +64,15 @@ def write_circuit(circuit: CircuitLike, format: Format) -> Written:
     return languages.write(load_circuit(circuit), format)
 
 
+def syntax_tree(path: PathLike, *, save_source: bool = False, include_dirs: Sequence[PathLike] = ()) -> dict[str, Any]:
+    """An OpenQASM 2 file in the sections `t_sect`, `c_sect`, `s_sect` and `g_sect`. Only the syntax is checked."""
+    from gatemap.formats.openqasm import tree
+
+    if not arguments.is_path(path):
+        raise arguments.wrong_argument(path, "a path")
+    return tree.syntax_tree(path, save_source=save_source, include_dirs=include_dirs)
+
+
 def to_qiskit(circuit: CircuitLike) -> Any:
     """A Qiskit `QuantumCircuit`. That of a mapped circuit has its `layout`."""
     from gatemap.api.qiskit_bridge import writing

@@ -53,6 +53,7 @@ def _is_platform(subject: Any) -> bool:
     if not inputs.is_path(subject):
         is_foreign = inputs.is_qiskit_chip(subject) or inputs.is_instance(subject, "openql", "Platform")
         return is_foreign or isinstance(subject, Platform | Mapping)
-    if any(mark in os.fspath(subject) for mark in "\n;") or subject == "-":
-        return os.fspath(subject).lstrip().startswith("{")
-    return is_json(read_source(subject) if os.path.exists(subject) else platform_source(subject))
+    name: str = os.fspath(subject)
+    if "\n" in name or ";" in name or name == "-":
+        return name.lstrip().startswith("{")
+    return is_json(read_source(name) if os.path.exists(name) else platform_source(name))

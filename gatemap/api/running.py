@@ -106,7 +106,8 @@ def run(
     is mapped already runs as it is.
     """
     mapped = cast("MappedCircuit", circuit) if is_mapped(circuit) else None
-    platform = (mapped and mapped.platform) if platform is None else as_platform(platform)
+    platform = mapped.platform if mapped and platform is None else platform
+    platform = None if platform is None else as_platform(platform)
     gates = None if gates is None else as_gates(gates)
     calibration = None if calibration is None else as_calibration(calibration)
     shots = as_whole_number(shots, "shots")
@@ -129,7 +130,7 @@ def run(
         # Under noise, a measurement that is added must take its time and have its error too.
         # Mapping by the names, as OpenQL and the hardware go by them, is what lets a wrong entry show.
         mapped = map_circuit(
-            measured if calibration else source, platform, gates, layout=mapped and mapped.initial_layout,
+            measured if calibration else source, platform, gates, layout=mapped.initial_layout if mapped else None,
             seed=seed % MAPPING_SEEDS if calibration else seed, effort=effort, mismatches="name", progress=progress,
             schedule=schedule, calibration=calibration, approximate=approximate,
         )  # fmt: skip

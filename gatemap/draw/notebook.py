@@ -4,7 +4,7 @@ from gatemap.circuit import Circuit
 from gatemap.diagnostics import GatemapError
 from gatemap.draw.cores import graph_of
 from gatemap.draw.diagram import lay_out
-from gatemap.draw.pictures import render
+from gatemap.draw.pictures import draw_picture
 from gatemap.draw.placement import placement_of
 from gatemap.platform.model import Platform
 
@@ -17,7 +17,8 @@ _MOST_QUBITS = 10_000
 def notebook_svg(subject: Circuit | Platform) -> str | None:
     """None if matplotlib is missing, or the subject is empty or too large to draw at once."""
     try:
-        return render(subject, "svg").decode() if _is_small(subject) else None
+        picture = draw_picture(subject, "svg").content if _is_small(subject) else None
+        return picture.decode() if isinstance(picture, bytes) else None
     except GatemapError:
         return None
 

@@ -51,7 +51,7 @@ def draw_picture(
     calibration: Calibration | None = None, layout: Sequence[int] = (), timeline: bool = False,
     qubit_names: Sequence[str] = (), colour: bool = False,
 ) -> Picture:  # fmt: skip
-    """What `render` gives, with its warnings.
+    """What `gatemap.render` gives, with its warnings.
 
     `qubit_names` are those of a mapped circuit's program qubits. `colour` is for a circuit in a terminal.
     """

@@ -1,7 +1,7 @@
 """Reading and writing circuits."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Literal
+from typing import Any
 
 from gatemap.api import inputs as arguments
 from gatemap.api.inputs import CircuitLike, GatesLike, PlatformLike
@@ -9,7 +9,7 @@ from gatemap.circuit import Circuit
 from gatemap.diagnostics import Diagnostic
 from gatemap.formats import languages
 from gatemap.formats.languages import Format
-from gatemap.formats.options import ReadOptions, Written, no_progress
+from gatemap.formats.options import IonAngles, ReadOptions, Written, no_progress
 from gatemap.source import PathLike
 
 
@@ -22,7 +22,7 @@ def load_circuit(
     include_dirs: Sequence[PathLike] = (),
     inputs: Mapping[str, float | str] | None = None,
     for_drawing: bool = False,
-    ion_angles: Literal["radians", "turns"] | None = None,
+    ion_angles: IonAngles | None = None,
     progress: Callable[[str, float], None] | None = None,
 ) -> Circuit:
     """Read a circuit in any of the five languages, or take Qiskit's. `gates` and `platform` give its names meaning."""
@@ -47,7 +47,7 @@ def parse_circuit(
     include_dirs: Sequence[PathLike] = (),
     inputs: Mapping[str, float | str] | None = None,
     for_drawing: bool = False,
-    ion_angles: Literal["radians", "turns"] | None = None,
+    ion_angles: IonAngles | None = None,
     progress: Callable[[str, float], None] | None = None,
 ) -> Circuit:
     """Like `load_circuit`, from text."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from itertools import chain
-from typing import Literal, get_args
+from typing import get_args
 
 from gatemap.api.circuits import circuit_and_warnings
 from gatemap.api.inputs import (
@@ -27,6 +27,7 @@ from gatemap.mapper.device.target import Target
 from gatemap.mapper.passes.prepare_wide_gates import wants_to_borrow
 from gatemap.mapper.report.mapped_circuit import MappedCircuit
 from gatemap.mapper.rewriting.draft import gate_in
+from gatemap.mapper.routing.openql_options import RouterName
 from gatemap.mapper.routing.search import EFFORTS, Progress, default_effort
 from gatemap.mapper.scheduling.scheduler import DIRECTIONS, Direction
 from gatemap.platform.model import Platform
@@ -41,7 +42,7 @@ def map_circuit(
     layout: Sequence[int] | None = None,
     seed: int = 0,
     effort: int | None = None,
-    router: Literal["gatemap", "openql"] = "gatemap",
+    router: RouterName = "gatemap",
     router_options: Mapping[str, str] | None = None,
     mismatches: Mismatches = "avoid",
     progress: Progress | None = None,
@@ -63,7 +64,7 @@ def map_circuit(
     seed, layout = as_whole_number(seed, "seed"), None if layout is None else _as_layout(layout)
     if mismatches not in get_args(Mismatches):
         raise error("option", 'mismatches is "avoid", "name" or "file"')
-    if effort not in range(len(EFFORTS)) or router not in ("gatemap", "openql"):
+    if effort not in range(len(EFFORTS)) or router not in get_args(RouterName):
         raise error("option", f'the effort is 0 to {len(EFFORTS) - 1}, and the router "gatemap" or "openql"')
     if schedule not in (None, *DIRECTIONS):
         raise error("option", 'the schedule is "asap" or "alap"')

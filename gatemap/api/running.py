@@ -56,7 +56,7 @@ class RunResult:
     # With a calibration: the chance of each outcome without noise, and its Hellinger fidelity to the counts.
     ideal: dict[str, float] | None = None
     fidelity: float | None = None
-    # The names of the registers, as they stand in a key.
+    # The names of the registers as they were declared: the last is leftmost in a key.
     registers: Sequence[str] = ()
 
     def __eq__(self, other: object) -> bool:
@@ -170,7 +170,7 @@ def _noisy_counts(
 
 
 def register_names(measured: Circuit) -> list[str]:
-    return [register.name for register in reversed(measured.bit_registers) if not register.scratch]
+    return [register.name for register in measured.bit_registers if not register.scratch]
 
 
 def new_seed() -> int:

@@ -94,14 +94,20 @@ def command(
     if report:
         others[report] = "{" + ",".join(f"\n  {json.dumps(k)}: {json.dumps(v)}" for k, v in figures.items()) + "\n}\n"
     if formats:
-        from gatemap.draw.pictures import render
+        from gatemap.circuit import element_names
+        from gatemap.draw.pictures import draw_picture
 
+        pictures = {}
         if draw:
-            others[draw] = render(mapped.with_visible_swaps(), formats[draw])
+            names = element_names(source.qubit_registers)
+            pictures[draw] = draw_picture(mapped.with_visible_swaps(), formats[draw], qubit_names=names)
         if timeline:
-            others[timeline] = render(mapped.with_timing(), formats[timeline], timeline=True)
+            pictures[timeline] = draw_picture(mapped.with_timing(), formats[timeline], timeline=True)
         if chip:
-            others[chip] = render(device, formats[chip], calibration=errors, layout=mapped.initial_layout)
+            pictures[chip] = draw_picture(device, formats[chip], calibration=errors, layout=mapped.initial_layout)
+        for path, picture in pictures.items():
+            others[path] = picture.content
+            tell(picture.diagnostics)
     to_stdout = others.pop("-", None)
     deliver(written.text, output, others)
     if to_stdout:

@@ -1,6 +1,7 @@
 """`gatemap run`."""
 
 import json
+import sys
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -55,7 +56,13 @@ def command(
       gatemap run examples/teleport.qasm --platform surface7 --shots 500 --seed 1
     """
     from gatemap.api.running import run
-    from gatemap.draw.histogram import comparison_picture, comparison_text, histogram_picture, histogram_text
+    from gatemap.draw.histogram import (
+        comparison_picture,
+        comparison_text,
+        histogram_picture,
+        histogram_text,
+        histogram_warnings,
+    )
 
     refuse_to_overwrite([histogram], [circuit, gates, platform, calibration], force)
     picture_format = inputs.picture_format(histogram)
@@ -103,12 +110,17 @@ def command(
     else:
         shown = result.probabilities or result.counts
         table, draw = partial(histogram_text, shown), partial(histogram_picture, shown)
-    pictures: dict[PathLike, str | bytes] = {histogram: draw(picture_format)} if histogram else {}
+    pictures: dict[PathLike, str | bytes] = {}
+    if histogram:
+        pictures[histogram] = draw(picture_format, result.registers)
+        tell(histogram_warnings(result.registers))
     if as_json:
         text = _as_json(result)
     else:
         text = _amplitudes(result) if statevector else ""
-        text += table() if probabilities or not statevector else ""
+        # Scripts read one outcome a line, so only a terminal gets the heading.
+        heading = result.registers if sys.stdout.isatty() else ()
+        text += table(heading) if probabilities or not statevector else ""
     deliver(text, None, pictures)
 
 

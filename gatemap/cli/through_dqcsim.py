@@ -14,7 +14,7 @@ import click
 
 from gatemap import limits
 from gatemap.api.mapping import timing_findings
-from gatemap.api.running import MAPPING_SEEDS, RunResult, beside_ideal, new_seed
+from gatemap.api.running import MAPPING_SEEDS, RunResult, beside_ideal, new_seed, register_names
 from gatemap.calibration.model import Calibration
 from gatemap.circuit import Circuit
 from gatemap.cli.console import progress_line
@@ -94,7 +94,7 @@ def run_through_dqcsim(
     if calibration and not _is_own_backend(plugins.backend):
         message = "the calibration guides the mapping, but only the backend gatemap simulates its noise"
         notes.append(Diagnostic("warning", "calibration", message, "give this backend its own errors with --init"))
-    result = RunResult(dict(sorted(outcome.counts.items())), shots, seed, notes)
+    result = RunResult(dict(sorted(outcome.counts.items())), shots, seed, notes, registers=register_names(measured))
     return beside_ideal(result, measured) if calibration else result
 
 

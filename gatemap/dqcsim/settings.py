@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from gatemap.diagnostics import did_you_mean, error, quote
 from gatemap.dqcsim.messages import Command
 from gatemap.dqcsim.plugin import SYNC_INTERVAL, checked_interval
-from gatemap.mapper.routing.openql_options import TIME_LIMIT, checked_value, translate
+from gatemap.mapper.routing.openql_options import TIME_LIMIT, RouterName, checked_value, translate
 from gatemap.mapper.scheduling.scheduler import DIRECTIONS, Direction
 
 INTERFACE = "openql_mapper"
@@ -27,7 +27,7 @@ _OWN_OPTIONS |= {
 class Settings:
     platform: str
     gates: str
-    router: str = "gatemap"
+    router: RouterName = "gatemap"
     calibration: str = ""
     schedule: Direction | None = None
     approximate: float | None = None
@@ -64,7 +64,8 @@ def read_settings(commands: Iterable[Command]) -> Settings:
     if not paths["hardware_config"]:
         hint = f"pass {INTERFACE}.hardware_config, or set DQCSIM_OPENQL_HARDWARE_CONFIG"
         raise error("command", "the operator has no platform", hint)
-    settings = Settings(paths["hardware_config"], paths["gatemap"], options.pop("router", "gatemap"))
+    settings = Settings(paths["hardware_config"], paths["gatemap"])
+    settings.router = "openql" if options.pop("router", None) == "openql" else "gatemap"
     settings.effort = int(options.pop("effort", 0))
     settings.calibration = paths["calibration"]
     schedule = options.pop("schedule", "off")

@@ -1,7 +1,7 @@
 """The `qasm` init commands, which name a circuit and say how to read it."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gatemap.api.circuits import load_circuit
 from gatemap.circuit import Circuit
@@ -28,7 +28,8 @@ def read_circuit(commands: Iterable[Command], path: str | None = None) -> Readin
         if _OPERATIONS.get(operation) != len(arguments):
             hint = did_you_mean(operation, _OPERATIONS.keys() - {operation}, "see docs/dqcsim.md")
             raise error("command", f"{quote(f'{INTERFACE}.{operation}')} with these arguments is not a command", hint)
-    last = {operation: arguments[0] for _, operation, arguments in given}
+    # Reading the circuit checks these values.
+    last: dict[str, Any] = {operation: arguments[0] for _, operation, arguments in given}
     interval = checked_interval(last.get("sync_interval", str(SYNC_INTERVAL)))
     if (path := last.get("circuit", path)) is None:
         return Reading(None, [], interval)

@@ -1,7 +1,7 @@
 """Choosing the kind of picture."""
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple, overload
+from typing import NamedTuple
 
 from gatemap.calibration.model import Calibration
 from gatemap.circuit import Circuit
@@ -22,28 +22,6 @@ class Picture(NamedTuple):
     content: str | bytes
     # Warnings of what the picture could not show.
     diagnostics: Sequence[Diagnostic] = ()
-
-
-@overload
-def render(
-    subject: Circuit | Platform, format: Literal["txt", "tex"] = "txt", *, width: int | None = None,
-    calibration: Calibration | None = None, layout: Sequence[int] = (), timeline: bool = False,
-) -> str: ...  # fmt: skip
-@overload
-def render(
-    subject: Circuit | Platform, format: Literal["svg", "png", "pdf"], *, width: int | None = None,
-    calibration: Calibration | None = None, layout: Sequence[int] = (), timeline: bool = False,
-) -> bytes: ...  # fmt: skip
-def render(
-    subject: Circuit | Platform, format: str = "txt", *, width: int | None = None,
-    calibration: Calibration | None = None, layout: Sequence[int] = (), timeline: bool = False,
-) -> str | bytes:  # fmt: skip
-    """Text for `txt` and `tex`, and bytes for `svg`, `png` and `pdf`. A circuit folds at about `width` characters.
-
-    A platform with a `calibration` is coloured by error, and can show a `layout`. With `timeline`, a scheduled circuit
-    is drawn against time. A character that the fonts lack is drawn as its code point, like `[U+91CF]`.
-    """
-    return draw_picture(subject, format, width=width, calibration=calibration, layout=layout, timeline=timeline).content
 
 
 def draw_picture(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, get_args
 
 from gatemap import limits
 from gatemap.diagnostics import Diagnostic, error, plural
@@ -11,6 +11,8 @@ from gatemap.source import PathLike
 if TYPE_CHECKING:
     from gatemap.gatefile.gatefile import GateFile
     from gatemap.platform.model import Platform
+
+IonAngles = Literal["radians", "turns"]
 
 
 def no_progress(_stage: str, _fraction: float) -> None:
@@ -27,14 +29,14 @@ class ReadOptions:
     # For a picture, a user's gate stays one box, and a gate of unknown meaning is no error.
     for_drawing: bool = False
     # "radians" or "turns", for gpi, gpi2 and ms. With None, the file has to tell.
-    ion_angles: str | None = None
+    ion_angles: IonAngles | None = None
     # Takes the name of the stage, and the fraction of it that is done.
     progress: Callable[[str, float], None] = no_progress
     # What bounds the number of instructions.
     limit: limits.Limit = limits.INSTRUCTIONS
 
     def __post_init__(self) -> None:
-        if self.ion_angles not in (None, "radians", "turns"):
+        if self.ion_angles not in (None, *get_args(IonAngles)):
             raise error("option", 'the angles of ion gates are in "radians" or in "turns"')
 
 

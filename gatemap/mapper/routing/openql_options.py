@@ -1,9 +1,11 @@
 """The option names of OpenQL in November 2019, and what the current mapper calls them."""
 
 from collections.abc import Mapping
+from typing import Literal
 
 from gatemap.diagnostics import did_you_mean, error, quote
 
+RouterName = Literal["gatemap", "openql"]
 TIME_LIMIT = "time_limit"
 
 

@@ -9,6 +9,7 @@ from gatemap.diagnostics import error
 from gatemap.formats.builder import located
 from gatemap.formats.literal_matrix import square_matrix
 from gatemap.formats.modifiers import Body, single
+from gatemap.formats.options import IonAngles
 from gatemap.gates.matrices import Matrix
 from gatemap.gates.operator import SWAP, Step, standard
 from gatemap.source import Source
@@ -46,7 +47,7 @@ _UNITARY = re.compile(r"#?pragma\s+braket\s+unitary\b\s*(\(\s*\[([^()]*)\]\s*\))
 _HARMLESS = re.compile(r"#?pragma\s+braket\s+(verbatim|result\s+(probability|state_vector|amplitude|density_matrix))\b")
 
 
-def ion_angles_of(text: str) -> tuple[str, bool]:
+def ion_angles_of(text: str) -> tuple[IonAngles, bool]:
     """The unit that the file most likely gives to IonQ's gates, and whether it shows that."""
     found = _EVIDENCE.findall(text)
     defined = {name for _, _, name, _ in found}

@@ -17,7 +17,7 @@ from gatemap.formats.openqasm import braket
 from gatemap.formats.openqasm import statements as ast
 from gatemap.formats.openqasm.library import HQSLIB1_GATES, QELIB1_ADDITIONS, QELIB1_ORIGINAL, definitions
 from gatemap.formats.openqasm.sizes import Sizes, loop_values
-from gatemap.formats.options import ReadOptions
+from gatemap.formats.options import IonAngles, ReadOptions
 from gatemap.gates.matrices import equivalent, multiply_out, phase_between
 from gatemap.gates.naming import meanings_of
 from gatemap.gates.operator import Operator, Step, standard
@@ -203,7 +203,7 @@ class GateLibrary:
             self._warn(code, message, hint)
 
     @cached_property
-    def _guessed_ion_angles(self) -> tuple[str, bool]:
+    def _guessed_ion_angles(self) -> tuple[IonAngles, bool]:
         return braket.ion_angles_of(self._source.text)
 
     def _in_turns(self, name: str, parameters: tuple[float, ...]) -> tuple[float, ...]:

@@ -17,6 +17,7 @@ from gatemap.gates.operator import Operator, Step
 from gatemap.mapper.device.entanglers import Entangler
 from gatemap.mapper.device.pair_gates import PairGates
 from gatemap.mapper.device.qubit_gates import QubitGates
+from gatemap.mapper.device.synonyms import Synonyms
 from gatemap.platform.availability import entry_obstacle
 from gatemap.platform.judge import Judge
 from gatemap.platform.model import Platform
@@ -53,6 +54,7 @@ class Target:
         names = [name for name in platform.names if name in gates and not (is_move(name) or is_teleport(name))]
         self._entries = [gates[name] for name in names if self._is_primitive(name)]
         self._aliases = [gates[name] for name in names if not self._is_primitive(name)]
+        self._synonyms = Synonyms(platform, noise)
         self._teleports: dict[tuple[int, int, bool], Teleport | None] = {}
         self._by_qubit: dict[int, QubitGates] = {}
         self._by_entries: dict[tuple[Entry, ...], QubitGates] = {}
@@ -95,10 +97,12 @@ class Target:
     def _offered(self, qubits: tuple[int, ...]) -> tuple[Entry, ...]:
         present = [entry for entry in self._entries if entry_obstacle(self.judge, entry, qubits) is None]
         writable = [entry for entry in present if self.obstacle(entry, qubits) is None]
+        offered = self._synonyms.plainest(writable, qubits)
         if len(writable) < len(present):
             # Another name for gates that cannot be written may itself be fine.
-            writable += [entry for entry in self._aliases if self.obstacle(entry, qubits) is None]
-        return tuple(writable)
+            aliases = [entry for entry in self._aliases if self.obstacle(entry, qubits) is None]
+            offered += self._synonyms.plainest(aliases, qubits)
+        return tuple(offered)
 
     def obstacle(self, entry: Entry, qubits: tuple[int, ...]) -> str | None:
         """Why the entry is not used on these qubits, or None if it is."""
@@ -126,7 +130,7 @@ class Target:
         return not self.platform.topology.same_core(a, b) and bool(self.teleport(a, b) or self.teleport(b, a))
 
     def on_qubit(self, qubit: int) -> QubitGates:
-        key = qubit if self.special_qubits else 0
+        key = qubit if self.special_qubits or self.noise else 0
         if key not in self._by_qubit:
             entries = self._offered((qubit,))
             if entries not in self._by_entries:

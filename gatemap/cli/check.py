@@ -7,6 +7,7 @@ from collections import Counter
 import click
 
 from gatemap.check.codes import LINT_CODES
+from gatemap.check.notes import with_notes_summed
 from gatemap.cli.console import has_colour
 from gatemap.cli.inputs import FILE, platform_option
 from gatemap.diagnostics import Diagnostic, did_you_mean, printable
@@ -32,6 +33,7 @@ def _codes(_context: click.Context, _option: click.Parameter, values: tuple[str,
 @click.option("--ignore", multiple=True, metavar="CODE", callback=_codes, help="Switch off a rule. Can be repeated.")
 @click.option("--original", is_flag=True, help="Warn of what dqcsim-openql-mapper would refuse or misread.")
 @click.option("-q", "--quiet", is_flag=True, help="Leave out the notes.")
+@click.option("-v", "--verbose", is_flag=True, help="Show every note in full, rather than a line for each rule.")
 def command(
     files: tuple[str, ...],
     platform: str | None,
@@ -40,12 +42,13 @@ def command(
     ignore: list[str],
     original: bool,
     quiet: bool,
+    verbose: bool,
 ) -> None:
     """Check gate files, platforms and calibrations.
 
     \b
     Example:
-      gatemap check configs/qx-gates.json --platform qx --strict
+      gatemap check qx-gates --platform qx --strict
     """
     from gatemap.check.linter import report_on
 
@@ -57,10 +60,15 @@ def command(
         gaps = {key: value for key, value in (("unjudged", report.unjudged), ("uncompared", uncompared)) if value}
         print(json.dumps({"diagnostics": list(map(_as_json, found)), **gaps}, indent=2))
     else:
-        for diagnostic in found:
+        # GitHub shows only the first few notices of a step, and each beside its own file.
+        shown = found if verbose else with_notes_summed(found, by_file=style == "github")
+        for diagnostic in shown:
             print(_annotation(diagnostic) if style == "github" else diagnostic.render(has_colour(sys.stdout)))
         sys.stdout.flush()
-        print("\n".join(map(printable, report.summary())), file=sys.stderr)
+        summary = report.summary()
+        if len(shown) < len(found):
+            summary[0] += " (--verbose shows every note)"
+        print("\n".join(map(printable, summary)), file=sys.stderr)
     raise click.exceptions.Exit(int(bool(counts["error"] or (strict and counts["warning"]))))
 
 

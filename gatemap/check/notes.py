@@ -1,0 +1,35 @@
+"""Summing up notes, so that they do not bury the errors and warnings."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from gatemap.diagnostics import Diagnostic, shorten
+
+_MOST_NAMES = 4
+
+
+def with_notes_summed(diagnostics: Iterable[Diagnostic], by_file: bool = False) -> list[Diagnostic]:
+    """The errors and warnings as they are, and then one line for each rule that has notes."""
+    serious = []
+    notes: dict[tuple[str, str], list[Diagnostic]] = {}
+    for diagnostic in diagnostics:
+        if diagnostic.severity == "note":
+            notes.setdefault((diagnostic.code, diagnostic.file if by_file else ""), []).append(diagnostic)
+        else:
+            serious.append(diagnostic)
+    return serious + [_one_line(*group) for group in notes.values()]
+
+
+def _one_line(first: Diagnostic, *others: Diagnostic) -> Diagnostic:
+    message = first.full_message
+    if others:
+        files = {note.file for note in (first, *others)}
+        gates = list(dict.fromkeys(note.gate for note in others if note.gate and note.gate != first.gate))
+        where = f", in {len(files):,} files" if len(files) > 1 else ""
+        which = f": {first_names(gates)}" if gates else ""
+        message = f"{first.message} (and {len(others):,} more{where}{which})"
+    return replace(first, message=message, hint="", source_line="")
+
+
+def first_names(names: Sequence[str], most: int = _MOST_NAMES) -> str:
+    return ", ".join(map(shorten, names[:most])) + (", ..." if len(names) > most else "")

@@ -5,10 +5,10 @@ BIN := .venv/bin
 
 demo: .venv/has-base
 	mkdir -p build
-	$(BIN)/platform2gates configs/surface7.json build/gates.json
-	$(BIN)/gatemap check build/gates.json --platform configs/surface7.json --strict --quiet
-	$(BIN)/gatemap map examples/adder.qasm --platform configs/surface7.json --gates build/gates.json --effort 1 -o build/adder.cq
-	$(BIN)/gatemap run examples/adder.qasm --platform configs/surface7.json --gates build/gates.json --seed 1
+	$(BIN)/platform2gates surface7 build/gates.json
+	$(BIN)/gatemap check build/gates.json --platform surface7 --strict --quiet
+	$(BIN)/gatemap map adder --platform surface7 --gates build/gates.json --effort 1 -o build/adder.cq
+	$(BIN)/gatemap run adder --platform surface7 --gates build/gates.json --seed 1
 
 # DQCsim has binaries for one kind of machine. Elsewhere its tests are skipped.
 test: .venv/has-test

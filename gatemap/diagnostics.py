@@ -1,10 +1,20 @@
 """Messages about input, and the one exception that carries them."""
 
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
 Severity = Literal["error", "warning", "note"]
+
+# A hint names these packages, and never gatemap[extra]: on PyPI that name is not ours.
+EXTRAS = {
+    "approximate": ("pygridsynth>=2",),
+    "draw": ("matplotlib>=3.8",),
+    "fast": ("numba>=0.60",),
+    "openql": ("qutechopenql>=0.12.2",),
+    "qiskit": ("qiskit>=2",),
+}
 
 _EXCERPT_WIDTH = 100
 _MESSAGE_WIDTH = 1000
@@ -79,10 +89,23 @@ def error(code: str, message: str, hint: str = "", file: str = "") -> GatemapErr
 
 
 def missing_extra(extra: str, purpose: str) -> GatemapError:
-    hint = f'run pip install ".[{extra}]" in a clone of gatemap'
-    if extra == "openql":
-        hint += " (OpenQL has no wheels past Python 3.12)"
-    return error("missing-extra", f'{purpose} needs the "{extra}" extra, which is not installed', hint)
+    message = f'{purpose} needs the "{extra}" extra, which is not installed'
+    if extra == "openql" and sys.version_info >= (3, 13):
+        return error("missing-extra", message, "OpenQL has no wheels past Python 3.12, so install gatemap under that")
+    packages = " ".join(f'"{requirement}"' for requirement in EXTRAS[extra])
+    return error("missing-extra", message, f"run {_install_command()} {packages}")
+
+
+def _install_command() -> str:
+    """For this very interpreter. An environment that uv or pipx made has no pip of its own."""
+    import shlex
+    import shutil
+    from importlib.util import find_spec
+
+    python = shlex.quote(sys.executable)
+    if find_spec("pip"):
+        return f"{python} -m pip install"
+    return f"uv pip install --python {python}" if shutil.which("uv") else f"pip --python {python} install"
 
 
 def raise_errors(diagnostics: Iterable[Diagnostic]) -> None:

@@ -11,6 +11,7 @@ from itertools import accumulate
 
 from gatemap import limits
 from gatemap.diagnostics import Diagnostic, GatemapError, Severity, error
+from gatemap.resources import CATALOGUE, hint_for_missing, openql_platform_text, shipped, stands_for_shipped
 
 PathLike = str | os.PathLike[str]
 
@@ -22,6 +23,11 @@ _MARKS = (
 )
 # How many characters there are between the places whose line is kept.
 _PAGE = 512
+_CIRCUIT_OPENING = re.compile(
+    r"(?:\s+|(?:#|//)[^\n]*|/\*.*?\*/)*+"
+    r"(?P<word>OPENQASM\b|(?:version|qubits)\s+[0-9]|include\s*\"|qubit\s*\[|(?:qreg|qubit|cbit|def|defbox|gate)\s+\w)",
+    re.DOTALL | re.IGNORECASE,
+)
 _LOOK_ALIKES = {
     "“”„«»": ("a curly quote", '"'),
     "‘’‚": ("a curly quote", "'"),
@@ -118,8 +124,13 @@ def decode(data: bytes, name: str) -> str:
 
 
 def read_source(path: PathLike, limit: limits.Limit = limits.FILE_BYTES) -> Source:
-    """Read a file, or standard input for `-`."""
+    """Read a file, standard input for `-`, or a built-in file by its name."""
     name = os.fspath(path)
+    if stands_for_shipped(name):
+        file_name = CATALOGUE[name].file
+        if file_name is None:
+            return Source(openql_platform_text(name), name)
+        name = str(shipped(file_name))
     most = limit.value
     try:
         if name == "-":
@@ -132,10 +143,21 @@ def read_source(path: PathLike, limit: limits.Limit = limits.FILE_BYTES) -> Sour
                 data = file.read(most + 1)
     except (OSError, ValueError) as problem:
         reason = getattr(problem, "strerror", None) or problem
-        raise error("unreadable", f"cannot read it: {reason}", "check the path", name) from None
+        is_missing = isinstance(problem, FileNotFoundError) and not os.path.lexists(name)
+        hint = hint_for_missing(name) if is_missing else "check the path"
+        raise error("unreadable", f"cannot read it: {reason}", hint, name) from None
     if len(data) > most:
         raise error(*limit.complaint("the file"), name)
     return Source(decode(data, name), name)
+
+
+def read_json_source(path: PathLike, expected: str) -> Source:
+    """Read what should be JSON. `expected` names it, as in "a platform", for a user who gives a circuit instead."""
+    source = read_source(path, limits.JSON_BYTES)
+    if opening := _CIRCUIT_OPENING.match(source.text):
+        hint = "a circuit is the first argument of gatemap run, map, convert or draw"
+        raise source.error(opening.start("word"), "wrong-file", f"this is a circuit, not {expected}", hint)
+    return source
 
 
 def require_content(source: Source) -> None:

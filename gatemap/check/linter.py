@@ -1,10 +1,8 @@
 """Running every lint rule on some files."""
 
-import os
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
-from gatemap import limits
 from gatemap.calibration.recognition import is_calibration
 from gatemap.check.codes import LINT_CODES
 from gatemap.check.gate_rules import GATE_RULES, unjudged_by_name
@@ -14,7 +12,7 @@ from gatemap.diagnostics import Diagnostic, GatemapError, did_you_mean, error, q
 from gatemap.gatefile.load import is_platform, read_gates
 from gatemap.gatefile.original import incompatibilities
 from gatemap.jsontext import Document, parse_json
-from gatemap.source import PathLike, Source, read_source
+from gatemap.source import PathLike, read_json_source
 
 # The platform layer is imported only when there is a platform: checking a gate file must start fast.
 
@@ -33,8 +31,8 @@ def report_on(
             hint = did_you_mean(code, LINT_CODES, "the codes are " + ", ".join(LINT_CODES))
             raise error("unknown-code", f"{quote(code)} is not a lint rule that can be switched off", hint)
     report = Report(len(paths))
-    against = None if platform is None else _parsed(platform)
-    files = [_parsed(path) for path in paths]
+    against = None if platform is None else _parsed(platform, "a platform")
+    files = [_parsed(path, "a gate file, a platform or a calibration") for path in paths]
     documents = [file for file in files if isinstance(file, Document)]
     partners = _partners(documents) if platform is None else {}
     report.partners = {name: partner.source.name if partner else None for name, partner in partners.items()}
@@ -60,17 +58,9 @@ def assert_valid(*paths: PathLike, platform: PathLike | None = None, ignore: Col
         raise AssertionError("\n" + "\n".join(map(str, serious)))
 
 
-def _source(path: PathLike) -> Source:
-    if os.path.exists(path) or os.fspath(path) == "-":
-        return read_source(path, limits.JSON_BYTES)
-    from gatemap.platform.load import platform_source
-
-    return platform_source(path)
-
-
-def _parsed(path: PathLike) -> Document | GatemapError:
+def _parsed(path: PathLike, expected: str) -> Document | GatemapError:
     try:
-        return parse_json(_source(path))
+        return parse_json(read_json_source(path, expected))
     except GatemapError as problem:
         return problem
 

@@ -17,7 +17,7 @@ def command(circuit: str, save_source: bool, include_dirs: tuple[str, ...]) -> N
 
     \b
     Example:
-      gatemap ast examples/adder.qasm --save-source
+      gatemap ast adder --save-source
     """
     from gatemap.formats.openqasm.tree import syntax_tree
 

@@ -1,11 +1,13 @@
 """`gatemap dqcsim`."""
 
 import os
+import shutil
 import sys
 
 import click
 
 from gatemap.diagnostics import error
+from gatemap.resources import CATALOGUE, hint_for_missing, shipped, stands_for_shipped
 
 
 @click.group("dqcsim")
@@ -41,13 +43,15 @@ def run(args: tuple[str, ...]) -> None:
 
     \b
     Example:
-      gatemap dqcsim run --host-stdout examples/adder.qasm gatemap
+      gatemap dqcsim run --host-stdout adder gatemap
     """
     from gatemap.dqcsim import arguments, installation
 
     program, words = installation.require_program(), list(args)
     arguments.require_valid_escapes(words)
     positions = arguments.plugin_positions(words)
+    if positions:
+        words[positions[0]] = _frontend(words[positions[0]])
     for position in positions[1:]:
         words[position] = installation.resolve_own(
             words[position], "backend" if position == positions[-1] else "operator"
@@ -56,3 +60,15 @@ def run(args: tuple[str, ...]) -> None:
         os.execve(program, ["dqcsim", *words], installation.environment(program))
     except OSError as problem:
         raise error("dqcsim", f"cannot start {program}: {problem.strerror}", "install DQCsim again") from None
+
+
+def _frontend(word: str) -> str:
+    """DQCsim picks the frontend by a file's extension, so it needs the path of a built-in circuit."""
+    # A word with a colon may be a program and its script.
+    if word.endswith(".qasm") and ":" not in word and not os.path.lexists(word):
+        raise error("unreadable", "cannot read it: there is no such file", hint_for_missing(word), word)
+    if stands_for_shipped(word) and not (shutil.which(f"dqcsfe{word}") or os.path.exists(f"dqcsfe{word}")):
+        kind, file, _ = CATALOGUE[word]
+        if kind == "circuit" and file:
+            return str(shipped(file))
+    return word

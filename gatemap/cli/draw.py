@@ -33,7 +33,7 @@ def command(
 
     \b
     Example:
-      gatemap draw examples/teleport.qasm
+      gatemap draw teleport
     """
     from gatemap.calibration.fit import misfits
     from gatemap.circuit import Circuit

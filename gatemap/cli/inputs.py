@@ -38,7 +38,7 @@ include_option = click.option(
 
 
 def platform_option(required: bool = False) -> Callable[[F], F]:
-    text = "An OpenQL platform file, or a name such as surface17 or cc_light.s7."
+    text = "An OpenQL platform file, or a name from gatemap list, such as surface17."
     return click.option("--platform", type=FILE, required=required, help=text)
 
 

@@ -62,7 +62,7 @@ def command(
 
     \b
     Example:
-      gatemap map examples/adder.qasm --platform surface7 --report report.json
+      gatemap map adder --platform surface7 --report report.json
     """
     from gatemap.api.circuits import write_circuit
     from gatemap.api.mapping import map_circuit

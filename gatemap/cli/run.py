@@ -52,7 +52,7 @@ def command(
 
     \b
     Example:
-      gatemap run examples/teleport.qasm --platform surface7 --shots 500 --seed 1
+      gatemap run teleport --platform surface7 --shots 500 --seed 1
     """
     from gatemap.api.running import run
     from gatemap.draw.histogram import comparison_picture, comparison_text, histogram_picture, histogram_text

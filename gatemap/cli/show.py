@@ -20,7 +20,7 @@ def command(gates: str, as_json: bool) -> None:
 
     \b
     Example:
-      gatemap show configs/qx-gates.json
+      gatemap show qx-gates
     """
     entries = list((open_gates(gates, warn_of_names=True) or {}).values())
     if as_json:

@@ -26,8 +26,8 @@ def command(
 
     \b
     Example:
-      gatemap map examples/adder.qasm --platform surface7 -o mapped.cq
-      gatemap verify examples/adder.qasm mapped.cq --platform surface7
+      gatemap map adder --platform surface7 -o mapped.cq
+      gatemap verify adder mapped.cq --platform surface7
     """
     from gatemap.api.verifying import verify
     from gatemap.jsontext import parse_json

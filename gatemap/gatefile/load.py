@@ -13,12 +13,12 @@ from gatemap.gates.naming import Kind
 from gatemap.gates.operator import BASES, Operator
 from gatemap.gates.table import FILE_TYPES
 from gatemap.jsontext import Document, JsonObject, Span, parse_json
-from gatemap.source import PathLike, Source, read_source
+from gatemap.source import PathLike, Source, read_json_source
 
 
 def load_gates(path: PathLike) -> GateFile:
-    """Read a gate file. A `GatemapError` lists everything that is wrong with it."""
-    return _checked(read_source(path, limits.JSON_BYTES))
+    """Read a gate file, by its path or a built-in name. A `GatemapError` lists everything that is wrong with it."""
+    return _checked(read_json_source(path, "a gate file"))
 
 
 def parse_gates(text: str, name: str = "<string>") -> GateFile:
@@ -37,6 +37,19 @@ def is_platform(document: Document) -> bool:
     return isinstance(root, dict) and any(
         isinstance(root.get(key), dict) and "type" not in root[key] for key in ("hardware_settings", "instructions")
     )
+
+
+def refuse_calibration(document: Document, expected: str) -> None:
+    """Only what is plainly one: figures for qubits, or nothing but numbers for gates."""
+    root = document.root
+    if not isinstance(root, dict) or is_platform(document):
+        return
+    qubits, gates = (root[key] if isinstance(root.get(key), dict) else {} for key in ("qubits", "gates"))
+    has_qubits = qubits and all(isinstance(figures, dict) for figures in qubits.values())
+    has_errors = gates and all(isinstance(error, int | float) for error in gates.values())
+    if has_qubits or has_errors or str(root.get("$schema")).endswith("calibration.schema.json"):
+        message = f"this is a calibration, not {expected}"
+        raise document.source.error(document.span[0], "wrong-file", message, "pass it as --calibration")
 
 
 def read_gates(document: Document) -> GateFile:
@@ -82,6 +95,8 @@ def read_gates(document: Document) -> GateFile:
             if twin is not entry and twin.to_json() != entry.to_json():
                 report_duplicate(name, twin.span, root.key_spans[name], " (OpenQL ignores letter case)")
             entries.append(entry)
+    if not entries and any(diagnostic.severity == "error" for diagnostic in diagnostics):
+        refuse_calibration(document, "a gate file")
     return GateFile(entries, source, sorted(diagnostics, key=lambda d: (d.line, d.column)))
 
 

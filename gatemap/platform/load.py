@@ -1,10 +1,10 @@
 """Reading an OpenQL platform file, legacy or current."""
 
-import os
 from typing import Any, TypeGuard, TypeVar
 
 from gatemap import limits
-from gatemap.diagnostics import Diagnostic, Severity, missing_extra, quote, raise_errors
+from gatemap.diagnostics import Diagnostic, Severity, quote, raise_errors
+from gatemap.gatefile.load import refuse_calibration
 from gatemap.jsontext import Document, JsonArray, JsonObject, Span, parse_json
 from gatemap.platform.back_ends import back_end_of
 from gatemap.platform.instruments import driven_qubits, signals_of
@@ -14,19 +14,19 @@ from gatemap.platform.resources import applies
 from gatemap.platform.rule_graph import graph_errors
 from gatemap.platform.rule_text import MissingOperand, read_cqasm_steps, read_macro_step, read_operands, split_key
 from gatemap.platform.topology import Topology
-from gatemap.resources import shipped
-from gatemap.source import PathLike, Source, read_source
+from gatemap.resources import CATALOGUE
+from gatemap.source import PathLike, Source, read_json_source, read_source
 
 T = TypeVar("T")
 
-OPENQL_PLATFORMS = ("none", "cc", "diamond", "cc_light", "cc_light.s5", "cc_light.s7", "cc_light.s17")
-SHIPPED_PLATFORMS = ("qx", "starmon5", "surface7", "surface17")
+OPENQL_PLATFORMS = tuple(name for name, item in CATALOGUE.items() if item.file is None)
+SHIPPED_PLATFORMS = tuple(name for name, item in CATALOGUE.items() if item.file and item.kind == "platform")
 _TYPE_WORDS = {JsonObject: "an object", JsonArray: "a list", str: "a string", int: "a whole number"}
 
 
 def load_platform(path: PathLike) -> Platform:
     """Read a platform from a file, or by the name of one that gatemap or OpenQL ships."""
-    return platform_from(parse_json(platform_source(path)))
+    return platform_from(parse_json(read_json_source(path, "a platform")))
 
 
 def platform_from(document: Document) -> Platform:
@@ -36,15 +36,6 @@ def platform_from(document: Document) -> Platform:
 
 
 def platform_source(path: PathLike) -> Source:
-    name = os.fspath(path)
-    if name in SHIPPED_PLATFORMS and not os.path.isfile(name):
-        return read_source(shipped("configs") / f"{name}.json")
-    if name in OPENQL_PLATFORMS and not os.path.isfile(name):
-        try:
-            import openql
-        except ImportError:
-            raise missing_extra("openql", f"OpenQL's built-in platform {quote(name)}") from None
-        return Source(openql.Platform.get_platform_json_string(name), name)
     return read_source(path, limits.JSON_BYTES)
 
 
@@ -81,11 +72,13 @@ class _Reader:
     def platform(self) -> Platform:
         root, source = self.document.root, self.document.source
         if not isinstance(root, JsonObject) or not {"hardware_settings", "instructions"} <= root.keys():
+            refuse_calibration(self.document, "a platform")
             partial = isinstance(root, dict) and {"hardware_settings", "instructions"} & root.keys()
             message = 'a platform needs "hardware_settings" and "instructions"'
             if isinstance(root, dict) and root and not partial:
                 message = f"this looks like a gate file, not a platform: {message}"
-            raise source.error(self.document.span[0], "wrong-file", message, "pass an OpenQL platform file here")
+            hint = "pass an OpenQL platform file here, or a name from gatemap list"
+            raise source.error(self.document.span[0], "wrong-file", message, hint)
         if self.document.trailing_text is not None:
             message = "text after the closing brace is ignored"
             self.report("note", (self.document.trailing_text, 1), "trailing-text", message, "remove it")

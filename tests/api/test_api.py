@@ -58,8 +58,9 @@ MEMBERS = {
     "RunResult": "counts shots seed diagnostics probabilities statevector ideal fidelity",
 }
 FLAGS = {
-    "check": "--platform --strict --format --ignore --original -q --quiet",
+    "check": "--platform --strict --format --ignore --original -q --quiet -v --verbose",
     "show": "--json",
+    "list": "",
     "convert": "--to -o --output --gates --platform --ion-angles --param -I --include --from --force",
     "map": (
         "--platform --gates --to -o --output --report --seed --layout --effort --router "
@@ -74,7 +75,7 @@ FLAGS = {
     ),
     "ast": "--save-source -I --include",
     "draw": "-o --output --calibration --width --gates --ion-angles --param -I --include --from --force",
-    "platform2gates": "--strict --original --explain --update --force --version",
+    "platform2gates": "--strict --original --explain --update --force --version -v --verbose",
 }
 GATES = ROOT / "configs" / "qx-gates.json"
 

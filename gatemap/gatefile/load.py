@@ -44,12 +44,15 @@ def refuse_calibration(document: Document, expected: str) -> None:
     root = document.root
     if not isinstance(root, dict) or is_platform(document):
         return
-    qubits, gates = (root[key] if isinstance(root.get(key), dict) else {} for key in ("qubits", "gates"))
-    has_qubits = qubits and all(isinstance(figures, dict) for figures in qubits.values())
-    has_errors = gates and all(isinstance(error, int | float) for error in gates.values())
+    has_qubits = _holds_only(root.get("qubits"), (dict,))
+    has_errors = _holds_only(root.get("gates"), (int, float))
     if has_qubits or has_errors or str(root.get("$schema")).endswith("calibration.schema.json"):
         message = f"this is a calibration, not {expected}"
         raise document.source.error(document.span[0], "wrong-file", message, "pass it as --calibration")
+
+
+def _holds_only(section: object, kinds: tuple[type, ...]) -> bool:
+    return isinstance(section, dict) and bool(section) and all(isinstance(value, kinds) for value in section.values())
 
 
 def read_gates(document: Document) -> GateFile:

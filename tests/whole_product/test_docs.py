@@ -1,11 +1,8 @@
-"""The manual's commands run, and its tables are complete."""
+"""The manual's commands run from an installed wheel in an empty folder, and its tables are complete."""
 
-import os
 import re
 import shlex
-import shutil
 import subprocess
-import sys
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -15,19 +12,25 @@ from builders import ROOT
 import gatemap
 from gatemap import limits
 from gatemap.check.codes import LINT_CODES
+from gatemap.cli.convert import LANGUAGE_BY_EXTENSION
 from gatemap.cli.main import COMMANDS
+from gatemap.diagnostics import EXTRAS
 from gatemap.dqcsim import installation
 from gatemap.formats.languages import LANGUAGES
 from gatemap.gates.table import FILE_TYPES
+from gatemap.resources import CATALOGUE
 
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
 NEEDS = {
-    r"dqcsim (run|install)": installation.find_program(),
+    r"dqcsim (run|install)|--dqcsim": installation.find_program(),
     r"\.(svg|png|pdf)\b": find_spec("matplotlib"),
-    r"--router openql": find_spec("openql"),
+    r"--router openql|cc_+light": find_spec("openql"),
 }
-# Set-up would take minutes and the network, so make only plans its work. test_package.py installs the wheel.
-PRELUDE = 'set -eo pipefail\nmake() { command make --dry-run "$@"; }\npip() { :; }\n'
+# Set-up would take minutes and the network, so make only plans its work, and pip does nothing.
+PRELUDE = f"""set -eo pipefail
+make() {{ command make --dry-run --no-print-directory -C {shlex.quote(str(ROOT))} "$@"; }}
+pip() {{ :; }}
+"""
 
 
 def text_of(page):
@@ -39,17 +42,13 @@ def blocks(page, language):
 
 
 @pytest.fixture
-def shell(tmp_path):
-    for folder in ("configs", "examples"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
-    for name in ("Makefile", "pyproject.toml"):
-        shutil.copy(ROOT / name, tmp_path)
-    variables = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+def shell(tmp_path, user_variables):
+    """Runs lines in an empty folder, with gatemap installed from its wheel."""
 
     def run(lines):
         script = "\n".join(x for x in lines if all(has or not re.search(use, x) for use, has in NEEDS.items()))
         command = ["bash", "-c", PRELUDE + script]
-        done = subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True, text=True, check=False)
+        done = subprocess.run(command, cwd=tmp_path, env=user_variables, capture_output=True, text=True, check=False)
         assert done.returncode == 0, done.stderr[-1500:]
         return done.stdout
 
@@ -98,6 +97,8 @@ def test_links_lead_somewhere(page):
         ("limits.md", [f"| `{limit.variable}` | {limit.default:,} |" for limit in limits.ALL]),
         ("languages.md", [f"`{name}`" for name in LANGUAGES]),
         ("commands.md", [f"`gatemap {name}`" for name in COMMANDS]),
+        ("commands.md", [f"`{name}`" for name in (*CATALOGUE, *EXTRAS)]),
+        ("languages.md", [f"`{extension}`" for extension in LANGUAGE_BY_EXTENSION]),
         ("python.md", [f"`{name}" for name in gatemap.__all__ if name != "__version__"]),
         ("README.md", [f"(docs/{name})" for name in PAGES if name != "README.md"]),
         (

@@ -21,7 +21,7 @@ _MESSAGE_WIDTH = 1000
 _COLOURS = {"error": "1;31", "warning": "1;33", "note": "1;36"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Diagnostic:
     """One finding. `line` and `column` count from 1, and are 0 when there is no position."""
 
@@ -70,6 +70,10 @@ class Diagnostic:
 
     def __str__(self) -> str:
         return self.render()
+
+    def __repr__(self) -> str:
+        place = f" on line {self.line}" if self.line else ""
+        return f"<Diagnostic: {self.severity}[{self.code}]{place}: {printable(shorten(self.message, 80))}>"
 
 
 class GatemapError(Exception):

@@ -10,7 +10,6 @@ from gatemap.api.inputs import CalibrationLike, CircuitLike, PlatformLike
 from gatemap.circuit import Circuit, element_names
 from gatemap.draw.pictures import draw_picture
 from gatemap.formats.languages import is_json
-from gatemap.platform.load import platform_source
 from gatemap.platform.model import Platform
 from gatemap.source import read_source
 
@@ -56,4 +55,4 @@ def _is_platform(subject: Any) -> bool:
     name: str = os.fspath(subject)
     if "\n" in name or ";" in name or name == "-":
         return name.lstrip().startswith("{")
-    return is_json(read_source(name) if os.path.exists(name) else platform_source(name))
+    return is_json(read_source(name))

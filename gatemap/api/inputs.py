@@ -9,9 +9,8 @@ import sys
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
-from gatemap import limits
 from gatemap.diagnostics import GatemapError, error, quote
-from gatemap.source import PathLike, Source, read_source
+from gatemap.source import PathLike, Source, read_json_source, read_source
 
 if TYPE_CHECKING:
     from gatemap.calibration.model import Calibration
@@ -88,7 +87,7 @@ def as_json_source(given: Any, wanted: str) -> Source:
         raise wrong_argument(given, wanted)
     if isinstance(given, str) and given.lstrip().startswith("{") and not os.path.exists(given):
         return Source(given)
-    return read_source(given, limits.JSON_BYTES)
+    return read_json_source(given, wanted)
 
 
 def _as_json_value(value: Any) -> Any:

@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from gatemap import limits
 from gatemap.calibration.model import BROKEN, Calibration, GateKey, QubitCalibration, and_others, worst_infidelity
 from gatemap.calibration.recognition import QUBIT_KEYS, is_calibration
 from gatemap.diagnostics import Severity, did_you_mean, nearest, plural, quote, raise_errors, shorten
@@ -14,7 +13,7 @@ from gatemap.gatefile.load import is_platform
 from gatemap.gates.naming import meaning_of
 from gatemap.jsontext import Document, JsonArray, JsonObject, Span, parse_json
 from gatemap.platform.rule_text import read_operands, split_key
-from gatemap.source import PathLike, Source, read_source
+from gatemap.source import PathLike, Source, read_json_source
 
 VERSION = 1
 KEYS = ("$schema", "version", "description", "qubits", "gates")
@@ -27,7 +26,7 @@ _MOST_ERRORS = 100
 
 def load_calibration(path: PathLike) -> Calibration:
     """Read a calibration file. A `GatemapError` lists everything that is wrong with it."""
-    return _checked(read_source(path, limits.JSON_BYTES))
+    return _checked(read_json_source(path, "a calibration"))
 
 
 def parse_calibration(text: str, name: str = "<string>") -> Calibration:

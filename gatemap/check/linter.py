@@ -12,19 +12,15 @@ from gatemap.diagnostics import Diagnostic, GatemapError, did_you_mean, error, q
 from gatemap.gatefile.load import is_platform, read_gates
 from gatemap.gatefile.original import incompatibilities
 from gatemap.jsontext import Document, parse_json
-from gatemap.source import PathLike, read_json_source
+from gatemap.source import PathLike, Source, read_json_source
 
 # The platform layer is imported only when there is a platform: checking a gate file must start fast.
 
 
-def check_files(*paths: PathLike, platform: PathLike | None = None, ignore: Collection[str] = ()) -> list[Diagnostic]:
-    """Everything there is to say about these gate files, platforms or calibrations. Faults do not raise."""
-    return report_on(paths, platform, ignore).diagnostics
-
-
 def report_on(
-    paths: Sequence[PathLike], platform: PathLike | None = None, ignore: Collection[str] = (), original: bool = False
-) -> Report:
+    paths: Sequence[PathLike | Source], platform: PathLike | Source | None = None, ignore: Collection[str] = (),
+    original: bool = False,
+) -> Report:  # fmt: skip
     """With `original`, also what dqcsim-openql-mapper would refuse or misread."""
     for code in ignore:
         if code not in LINT_CODES:
@@ -50,17 +46,9 @@ def report_on(
     return report
 
 
-def assert_valid(*paths: PathLike, platform: PathLike | None = None, ignore: Collection[str] = ()) -> None:
-    """For pytest: fail with the diagnostics if `check_files` finds an error or a warning."""
-    __tracebackhide__ = True
-    serious = [d for d in check_files(*paths, platform=platform, ignore=ignore) if d.severity != "note"]
-    if serious:
-        raise AssertionError("\n" + "\n".join(map(str, serious)))
-
-
-def _parsed(path: PathLike, expected: str) -> Document | GatemapError:
+def _parsed(file: PathLike | Source, expected: str) -> Document | GatemapError:
     try:
-        return parse_json(read_json_source(path, expected))
+        return parse_json(file if isinstance(file, Source) else read_json_source(file, expected))
     except GatemapError as problem:
         return problem
 

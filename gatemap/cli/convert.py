@@ -2,15 +2,18 @@
 
 import os
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from gatemap.cli import inputs
 from gatemap.cli.console import deliver, progress_line, refuse_to_overwrite, tell
 
+if TYPE_CHECKING:
+    from gatemap.formats.languages import Format
+
 # Several languages share .qasm and .cq. Each stands for the one that most tools read.
-LANGUAGE_BY_EXTENSION = {
+LANGUAGE_BY_EXTENSION: dict[str, "Format"] = {
     ".qasm": "openqasm2",
     ".qasm2": "openqasm2",
     ".qasm3": "openqasm3",
@@ -30,7 +33,7 @@ LANGUAGE_BY_EXTENSION = {
 @inputs.reading_options
 @inputs.force_option
 def command(
-    circuit: str, to: str | None, output: str | None, gates: str | None, platform: str | None, force: bool,
+    circuit: str, to: "Format | None", output: str | None, gates: str | None, platform: str | None, force: bool,
     **reading: Any,
 ) -> None:  # fmt: skip
     """Write a circuit in another language, or refuse if that would change its meaning.
@@ -54,7 +57,7 @@ def command(
         print(f"written as {language}, going by the extension; --to picks another language", file=sys.stderr)
 
 
-def _language_for(output: str | None) -> str:
+def _language_for(output: str | None) -> "Format":
     extension = os.path.splitext(output or "")[1].lower()
     if extension in LANGUAGE_BY_EXTENSION:
         return LANGUAGE_BY_EXTENSION[extension]

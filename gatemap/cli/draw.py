@@ -1,6 +1,5 @@
 """`gatemap draw`."""
 
-import os
 import shutil
 import sys
 from typing import Any
@@ -42,13 +41,13 @@ def command(
     from gatemap.formats import languages
     from gatemap.formats.options import ReadOptions
     from gatemap.jsontext import parse_json
-    from gatemap.platform.load import platform_from, platform_source
+    from gatemap.platform.load import platform_from
     from gatemap.platform.model import Platform
     from gatemap.source import read_source
 
     refuse_to_overwrite([output], [subject, gates, calibration], force)
     picture_format = inputs.picture_format(output)
-    source = read_source(subject) if os.path.exists(subject) else platform_source(subject)
+    source = read_source(subject)
     drawn: Circuit | Platform
     errors = inputs.open_calibration(calibration)
     if languages.is_json(source):

@@ -12,6 +12,8 @@ from gatemap.diagnostics import plural
 from gatemap.source import PathLike
 
 if TYPE_CHECKING:
+    from gatemap.formats.languages import Format
+    from gatemap.mapper.routing.openql_options import RouterName
     from gatemap.mapper.scheduling.scheduler import Direction
 
 
@@ -53,9 +55,9 @@ def _layout(_context: click.Context, _option: click.Parameter, text: str | None)
 @inputs.reading_options
 @inputs.force_option
 def command(
-    circuit: str, platform: str, gates: str | None, to: str, output: str | None, report: str | None, seed: int,
-    layout: list[int] | None, effort: int | None, router: str, router_options: dict[str, str], trust_gates: bool,
-    schedule: "Direction | None", calibration: str | None, draw: str | None, timeline: str | None,
+    circuit: str, platform: str, gates: str | None, to: "Format", output: str | None, report: str | None, seed: int,
+    layout: list[int] | None, effort: int | None, router: "RouterName", router_options: dict[str, str],
+    trust_gates: bool, schedule: "Direction | None", calibration: str | None, draw: str | None, timeline: str | None,
     chip: str | None, force: bool, approximate: float | None, **reading: Any,
 ) -> None:  # fmt: skip
     """Map a circuit onto a platform's gates and edges, and prove the result.

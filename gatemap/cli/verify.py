@@ -4,7 +4,6 @@ from typing import Any
 
 import click
 
-from gatemap import limits
 from gatemap.cli import inputs
 from gatemap.cli.console import killed_by_ctrl_c, progress_line
 from gatemap.diagnostics import printable
@@ -30,17 +29,12 @@ def command(
       gatemap verify adder mapped.cq --platform surface7
     """
     from gatemap.api.verifying import verify
-    from gatemap.jsontext import parse_json
-    from gatemap.source import read_source
 
     device, gate_file = inputs.open_platform(platform), inputs.open_gates(gates, warn_of_names=True)
     source = inputs.open_circuit(circuit, gate_file, device, **reading)
     result = inputs.open_circuit(mapped, gate_file, device, include_dirs=reading["include_dirs"])
-    document = parse_json(read_source(report, limits.JSON_BYTES)) if report else None
-    if document and not isinstance(document.root, dict):
-        raise document.source.error(0, "wrong-file", "a report is a JSON object", "pass what map --report wrote")
     with progress_line("comparing"), killed_by_ctrl_c():
-        verdict = verify(source, result, device, gate_file, document.root if document else None)
+        verdict = verify(source, result, device, gate_file, report)
     word, status = _OUTCOMES[verdict.result]
     print(printable(f"{word}: {verdict.reason}"))
     raise click.exceptions.Exit(status)

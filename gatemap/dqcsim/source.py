@@ -26,7 +26,9 @@ def read_circuit(commands: Iterable[Command], path: str | None = None) -> Readin
     given = [command for command in commands if command.interface == INTERFACE]
     for _, operation, arguments in given:
         if _OPERATIONS.get(operation) != len(arguments):
-            hint = did_you_mean(operation, _OPERATIONS.keys() - {operation}, "see docs/dqcsim.md")
+            hint = did_you_mean(
+                operation, _OPERATIONS.keys() - {operation}, "the commands are " + ", ".join(_OPERATIONS)
+            )
             raise error("command", f"{quote(f'{INTERFACE}.{operation}')} with these arguments is not a command", hint)
     # Reading the circuit checks these values.
     last: dict[str, Any] = {operation: arguments[0] for _, operation, arguments in given}

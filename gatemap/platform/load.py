@@ -15,7 +15,7 @@ from gatemap.platform.rule_graph import graph_errors
 from gatemap.platform.rule_text import MissingOperand, read_cqasm_steps, read_macro_step, read_operands, split_key
 from gatemap.platform.topology import Topology
 from gatemap.resources import CATALOGUE
-from gatemap.source import PathLike, Source, read_json_source, read_source
+from gatemap.source import PathLike, read_json_source
 
 T = TypeVar("T")
 
@@ -33,10 +33,6 @@ def platform_from(document: Document) -> Platform:
     platform = read_platform(document)
     raise_errors(platform.diagnostics)
     return platform
-
-
-def platform_source(path: PathLike) -> Source:
-    return read_source(path, limits.JSON_BYTES)
 
 
 def read_platform(document: Document) -> Platform:

@@ -197,7 +197,7 @@ def engine_failures() -> Iterator[None]:
     try:
         yield
     except prism_q.PrismError as problem:
-        hint = "run it on an engine that uses MPI (see docs/simulation.md)"
+        hint = "run it on an engine that uses MPI"
         raise error("engine", f"the engine cannot simulate this exactly: {problem}", hint) from None
     except BaseException as problem:
         # A panic in the engine's Rust code arrives as a class that cannot be imported.

@@ -59,5 +59,5 @@ def too_large(qubits: int, copies: float, file: str = "") -> GatemapError:
         f"an exact simulation of {plural(qubits, 'qubit')} needs {_size(needed_bytes(qubits, copies))} of memory,"
         f" and {_size(available_bytes())} is available"
     )
-    hint = "export it with convert --to openqasm3, and run that on an engine that uses MPI (see docs/simulation.md)"
+    hint = "export it with convert --to openqasm3, and run that on an engine that uses MPI"
     return error("memory", message, hint, file)

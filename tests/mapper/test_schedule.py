@@ -21,8 +21,8 @@ from gatemap.mapper.proof.algebra import Algebra, Refuted
 from gatemap.mapper.proof.schedule import check_schedule
 from gatemap.mapper.scheduling.footprints import Footprints
 from gatemap.mapper.scheduling.scheduler import schedule as find_schedule
-from gatemap.platform.load import platform_from, platform_source
-from gatemap.source import Source
+from gatemap.platform.load import platform_from
+from gatemap.source import Source, read_source
 
 needs_openql = pytest.mark.skipif(not find_spec("openql"), reason="OpenQL is not installed")
 KINDS = {"x": "mw", "y": "mw", "h": "mw", "rz": "mw", "cz": "flux", "measure": "readout", "prepz": "mw"}
@@ -204,7 +204,7 @@ def conflicts(text, root):
 
 @needs_openql
 def test_openql_reads_our_schedules_and_finds_none_shorter():
-    device, root = gatemap.load_platform("cc_light.s17"), parse_json(platform_source("cc_light.s17")).root
+    device, root = gatemap.load_platform("cc_light.s17"), parse_json(read_source("cc_light.s17")).root
     plain, scheduled, lengths = [], [], []
     for seed in range(8):
         rng = Random(seed)

@@ -53,7 +53,9 @@ def checked_value(name: str, value: str, also: Mapping[str, str] | None = None) 
     """The value in its proper letter case. An option that never existed, or a value it never had, is an error."""
     known = {**OLD_OPTIONS, TIME_LIMIT: "", **(also or {})}
     if name not in known:
-        raise error("option", f"{quote(name)} is not an option", did_you_mean(name, known, "see docs/dqcsim.md"))
+        raise error(
+            "option", f"{quote(name)} is not an option", did_you_mean(name, known, "the manual lists the options")
+        )
     if name == TIME_LIMIT and not (value.isascii() and value.replace(".", "", 1).isdigit() and 0 < float(value) < 1e6):
         raise error("option", f"{TIME_LIMIT} is a number of seconds, not {quote(value)}", "write it like 60")
     choices = {choice.lower(): choice for choice in known[name].split()}

@@ -91,7 +91,8 @@ class Router:
     def _search(
         self, nodes: list[Node], qubit_count: int, region: Region, place_sets: PlaceSets, relocator: Relocator | None
     ) -> Search:
-        states = planned_states(nodes, qubit_count, self.effort) + len(nodes) * EFFORTS[self.effort].least_width // 3
+        states = planned_states(nodes, qubit_count, self.effort, relocator is not None)
+        states += len(nodes) * EFFORTS[self.effort].least_width // 3
         compiled = is_compiled() or (states > _WORTH_COMPILING and self.may_compile and can_compile())
         self.progress("loading the router (compiling it takes 20 s, once)" if compiled else "routing", 0)
         engine = self._engine(region, tuple(map(tuple, place_sets)), compiled)

@@ -19,17 +19,19 @@ class Effort(NamedTuple):
     least_width: int
     # How long to look for a layout that needs no swap.
     embedding_steps: int
+    # With a calibration, a noisy run waits for effort 1, and the default effort has more to gain.
+    calibrated_states: int
     # The width of the search for a route's best embedding in a calibrated device.
     embedding_width: int
 
 
 EFFORTS = (
-    Effort(0, 1, 2_000, 300),
-    Effort(3_000, 1, 4_000, 300),
-    Effort(30_000, 2, 8_000, 500),
-    Effort(150_000, 4, 10_000, 1_000),
-    Effort(1_500_000, 16, 100_000, 5_000),
-    Effort(15_000_000, 64, 500_000, 20_000),
+    Effort(0, 1, 2_000, 0, 300),
+    Effort(3_000, 1, 4_000, 1_500, 300),
+    Effort(30_000, 2, 8_000, 30_000, 500),
+    Effort(150_000, 4, 10_000, 300_000, 1_000),
+    Effort(1_500_000, 16, 100_000, 1_500_000, 5_000),
+    Effort(15_000_000, 64, 500_000, 15_000_000, 20_000),
 )
 # A layout is chosen on at most this many nodes, since later ones do not feel it.
 _HORIZON = 3_000
@@ -54,9 +56,9 @@ def default_effort() -> int:
     return 3 if can_compile() else 1
 
 
-def planned_states(nodes: Sequence[Node], qubits: int, effort: int) -> int:
+def planned_states(nodes: Sequence[Node], qubits: int, effort: int, is_calibrated: bool) -> int:
     """A short circuit has few routings, and many qubits make each state dearer."""
-    total = EFFORTS[effort].states
+    total = EFFORTS[effort].calibrated_states if is_calibrated else EFFORTS[effort].states
     return min(total * 30 // (16 + qubits), total * min(len(nodes), _HORIZON) ** 2 // 1_000)
 
 
@@ -70,7 +72,7 @@ class Search:
         self._finalists: list[Route] = []
         self.nodes, self.qubits, self.engine, self.rng, self.progress = nodes, qubits, engine, rng, progress
         self.least_width = EFFORTS[effort].least_width
-        self.budget = planned_states(nodes, qubits, effort)
+        self.budget = planned_states(nodes, qubits, effort, relocator is not None)
         self.length = max(sum(node.kind != ORDER_ONLY for node in nodes[:_HORIZON]), 1)
         self.rate = _USUAL_RATE * engine.device.swap_cnots / 3
         self.whole = self._dag(nodes, is_end=True)

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
 from qiskit.providers import BackendV2  # type: ignore[import-untyped]
@@ -28,7 +28,10 @@ def platform_text(chip: Any) -> str:
     offers, left_out = offers_of(target)
     edges = _edges(offers)
     cycle_time, time_remark = _cycle_time(target.dt)
-    remarks = [f"From Qiskit's {_title(chip)}. Times are in nanoseconds.", time_remark]
+    remarks = [
+        f"From Qiskit's {_title(chip)}. Times are in nanoseconds, and one that it lacks is a cycle.",
+        time_remark,
+    ]
     for reason, names in left_out.items():
         remarks.append(f"Left out, since {reason}:")
         remarks += [f"    {row}" for row in _rows(names, _NAMES_ON_A_LINE)]
@@ -36,7 +39,9 @@ def platform_text(chip: Any) -> str:
     if edges is not None:
         listed = [{"src": source, "dst": destination} for source, destination in sorted(edges)]
         topology = '{"edges": ' + _block("[]", _rows(listed, _EDGES_ON_A_LINE), 2) + "}"
-    instructions = dict(item for offer in offers for item in _instructions(offer, target.num_qubits, edges))
+    instructions = {}
+    for offer in offers:
+        instructions |= _instructions(offer, target.num_qubits, edges, cycle_time)
     sections = [
         '"eqasm_compiler": "none"',
         '"hardware_settings": ' + json.dumps({"qubit_number": target.num_qubits, "cycle_time": cycle_time}),
@@ -126,14 +131,17 @@ def _general_if_alike(values: dict[Place, T], qubit_count: int, edges: set[Place
     return {place: values[place] for place in places}
 
 
-def _instructions(offer: Offer, qubit_count: int, edges: set[Place] | None) -> Iterator[tuple[str, dict[str, Any]]]:
+def _instructions(offer: Offer, qubit_count: int, edges: set[Place] | None, cycle_time: int) -> dict[str, Any]:
     durations = {}
     for place, properties in offer.places.items():
         duration = _figure(getattr(properties, "duration", None), 1e9, digits=9)
-        durations[place] = None if duration is None else math.ceil(duration)
-    for place, whole in _general_if_alike(durations, qubit_count, edges).items():
-        members = {"prototype": offer.prototype, "duration": whole, QISKIT_NAME_KEY: offer.qiskit_name}
-        yield str(GateKey(offer.name, place)), {key: value for key, value in members.items() if value is not None}
+        # OpenQL refuses an instruction without a duration.
+        durations[place] = cycle_time if duration is None else math.ceil(duration)
+    own_name = {QISKIT_NAME_KEY: offer.qiskit_name} if offer.qiskit_name else {}
+    return {
+        str(GateKey(offer.name, place)): {"prototype": offer.prototype, "duration": whole, **own_name}
+        for place, whole in _general_if_alike(durations, qubit_count, edges).items()
+    }
 
 
 def _gate_errors(offer: Offer, qubit_count: int, edges: set[Place] | None) -> dict[str, float]:

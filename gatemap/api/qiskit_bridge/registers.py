@@ -28,13 +28,15 @@ def consecutive_registers(bits: Sequence[Any], registers: Sequence[Any], spare_n
 def result_registers(circuit: Any) -> tuple[list[Register], bool]:
     """The bit registers, and whether they give the keys of Qiskit's counts.
 
-    Qiskit writes all bits in the circuit's order, and cuts that text by the sizes of the registers, whichever bits
-    those have. If the sizes do not add up, its keys lose bits or end in spaces.
+    Qiskit writes all bits in the circuit's order, and cuts that text from the left by the sizes of the registers,
+    whichever bits those have. So loose bits beside registers make it lose bits, and an empty piece leaves a space.
     """
     found = consecutive_registers(circuit.clbits, circuit.cregs, "bits")
     sizes = [register.size for register in circuit.cregs]
     if not sizes or sizes == [register.size for register in found]:
         return found, True
-    if sum(sizes) == circuit.num_clbits and all(sizes):
+    # The first register is cut last, and gets no more than is left.
+    sizes[0] = min(sizes[0], circuit.num_clbits - sum(sizes[1:]))
+    if sum(sizes) == circuit.num_clbits and min(sizes) > 0:
         return [Register(f"bits{number}", size) for number, size in enumerate(sizes)], True
     return found, False

@@ -50,7 +50,7 @@ def matrix_of_body(body: Body) -> Matrix:
 
 def has_no_meaning(operation: Any) -> GatemapError:
     message = f"{quote(operation.name)} is not a standard operation, and has neither a definition nor a matrix"
-    return error("no-matrix", message, "give it a definition, or take it out of the circuit")
+    return error("no-matrix", message, "give it a definition, expand it with qiskit.transpile, or take it out")
 
 
 class Unitaries:

@@ -60,15 +60,20 @@ def static_circuit(seed, qubits=4, gates=12, modified=True):
     return circuit
 
 
-def dynamic_circuit(seed):
+def dynamic_circuit(seed, with_variable=False):
+    """Aer fails on many circuits with a variable, so the word that it computes with can also be a last register."""
     rng = random.Random(seed)
     low, high = ClassicalRegister(2, "low"), ClassicalRegister(2, "high")
     circuit = QuantumCircuit(QuantumRegister(3), low, high)
-    # Aer has no variables of the type Bool.
-    word = circuit.add_var("word", expr.lift(1, types.Uint(2)))
+    if with_variable:
+        word = circuit.add_var("word", expr.lift(0, types.Uint(2)))
+    else:
+        word = ClassicalRegister(2, "word")
+        circuit.add_register(word)
+        circuit.measure([0, 1], word)
 
     def test():
-        bit, register, number = rng.choice(circuit.clbits), rng.choice([low, high]), rng.randrange(4)
+        bit, register, number = rng.choice([*low, *high]), rng.choice([low, high]), rng.randrange(4)
         tests = [(bit, number & 1), (register, number), expr.less(register, word), expr.equal(low, high)]
         tests += [
             expr.logic_or(expr.logic_not(bit), expr.equal(word, number)),

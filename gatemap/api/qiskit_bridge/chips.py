@@ -39,7 +39,7 @@ def platform_text(chip: Any) -> str:
     if edges is not None:
         listed = [{"src": source, "dst": destination} for source, destination in sorted(edges)]
         topology = '{"edges": ' + _block("[]", _rows(listed, _EDGES_ON_A_LINE), 2) + "}"
-    instructions = {}
+    instructions: dict[str, Any] = {}
     for offer in offers:
         instructions |= _instructions(offer, target.num_qubits, edges, cycle_time)
     sections = [

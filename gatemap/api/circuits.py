@@ -75,9 +75,9 @@ def syntax_tree(path: PathLike, *, save_source: bool = False, include_dirs: Sequ
 
 def to_qiskit(circuit: CircuitLike) -> Any:
     """A Qiskit `QuantumCircuit`. That of a mapped circuit has its `layout`."""
-    from gatemap.api.qiskit_bridge import writing
+    from gatemap.api.qiskit_bridge.writing import as_quantum_circuit
 
-    return writing.to_qiskit(load_circuit(circuit))
+    return as_quantum_circuit(load_circuit(circuit))
 
 
 def circuit_and_warnings(

@@ -171,7 +171,7 @@ def as_circuit(given: Any, options: "ReadOptions", format: str | None = None) ->
     if is_instance(given, "qiskit", "QuantumCircuit"):
         from gatemap.api.qiskit_bridge.reading import from_qiskit
 
-        return from_qiskit(given)
+        return from_qiskit(given, options.platform.dt if options.platform else None)
     if isinstance(given, Written):
         return languages.read(Source(given.text), options, format)
     if not is_path(given):

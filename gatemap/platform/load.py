@@ -90,6 +90,7 @@ class _Reader:
         back_end = back_end_of(root.get("eqasm_compiler"), root.get("simulator"))
         platform = Platform(topology, [], [], source, self.diagnostics, back_end, driven_qubits(settings))
         platform.cycle_time = cycle_time = _duration(settings.get("cycle_time"), 1.0) or 1.0
+        platform.dt = _duration(settings.get("qiskit_dt"), 0.0) or None
         for section, read in (("instructions", self.instruction), ("gate_decomposition", self.rule)):
             members = self.get(root, section, JsonObject) or JsonObject()
             for key, first, second in members.repeats:

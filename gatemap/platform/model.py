@@ -118,6 +118,8 @@ class Platform:
     driven: dict[str, set[int]] = field(default_factory=dict)
     # In nanoseconds. Every instruction takes whole cycles.
     cycle_time: float = 1.0
+    # The unit of OpenQASM's and Qiskit's delays, in nanoseconds, where that is not a cycle. OpenQL has no such key.
+    dt: float | None = None
     resources: list[Resource] = field(default_factory=list)
 
     @property

@@ -32,8 +32,8 @@ from qiskit_circuits import (
 
 import gatemap
 from gatemap import circuit as ours
+from gatemap import to_qiskit
 from gatemap.api.qiskit_bridge.reading import from_qiskit
-from gatemap.api.qiskit_bridge.writing import to_qiskit
 from gatemap.gates import operator
 from gatemap.gates.table import TYPES
 
@@ -205,7 +205,7 @@ def test_delays_keep_their_length():
     expected = [ours.Barrier((0,), nanoseconds=1500), ours.Barrier((1,), cycles=9), ours.Barrier((0, 1))]
     assert from_qiskit(source).instructions == expected
     assert from_qiskit(to_qiskit(from_qiskit(source))).instructions == expected
-    assert from_qiskit(source, dt=2e-9 / 9).instructions[1].nanoseconds == pytest.approx(2)
+    assert from_qiskit(source, dt=2 / 9).instructions[1].nanoseconds == pytest.approx(2)
 
 
 def test_other_bases_are_written_with_turns():

@@ -17,9 +17,9 @@ from qiskit_aer import AerSimulator
 from qiskit_circuits import assert_close, matrix_of, static_circuit
 
 import gatemap
+from gatemap import to_qiskit
 from gatemap.api.qiskit_bridge.chips import calibration_text, platform_text
 from gatemap.api.qiskit_bridge.reading import from_qiskit
-from gatemap.api.qiskit_bridge.writing import to_qiskit
 from gatemap.calibration.fit import misfits
 from gatemap.calibration.load import parse_calibration
 from gatemap.jsontext import parse_json
@@ -107,6 +107,15 @@ def test_a_schedule_becomes_delays_of_whole_dt():
     (delay,) = (each.operation for each in result.get_instructions("delay"))
     assert (delay.unit, platform.cycle_time) == ("ns", 2)
     assert delay.duration == 2 * math.ceil(backend.target["sx"][0,].duration / 2e-9 - 1e-9)
+
+
+def test_a_delay_in_dt_lasts_as_long_as_on_the_backend():
+    backend = GenericBackendV2(2, dt=2e-9 / 9, seed=1)
+    source = QuantumCircuit(1)
+    source.delay(900, 0)
+    exported = "OPENQASM 3.0; qubit[1] q; delay[900dt] q[0];"
+    for circuit in (source, exported):
+        assert gatemap.map_circuit(circuit, backend, schedule="asap").report()["duration_ns"] == 200
 
 
 @pytest.mark.skipif(not find_spec("openql"), reason="needs OpenQL")

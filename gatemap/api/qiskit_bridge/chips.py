@@ -28,6 +28,9 @@ def platform_text(chip: Any) -> str:
     offers, left_out = offers_of(target)
     edges = _edges(offers)
     cycle_time, time_remark = _cycle_time(target.dt)
+    settings: dict[str, float] = {"qubit_number": target.num_qubits, "cycle_time": cycle_time}
+    if (dt := _figure(target.dt, 1e9, digits=15)) and dt != cycle_time:
+        settings["qiskit_dt"] = dt
     remarks = [
         f"From Qiskit's {_title(chip)}. Times are in nanoseconds, and one that it lacks is a cycle.",
         time_remark,
@@ -44,7 +47,7 @@ def platform_text(chip: Any) -> str:
         instructions |= _instructions(offer, target.num_qubits, edges, cycle_time)
     sections = [
         '"eqasm_compiler": "none"',
-        '"hardware_settings": ' + json.dumps({"qubit_number": target.num_qubits, "cycle_time": cycle_time}),
+        '"hardware_settings": ' + json.dumps(settings),
         f'"topology": {topology}',
         f'"instructions": {_members(instructions)}',
     ]
@@ -112,7 +115,7 @@ def _cycle_time(dt: float | None) -> tuple[int, str]:
         return int(sample), "A cycle is one dt."
     lengths = range(1, _LONGEST_CYCLE_OF_SEVERAL_DT + 1)
     cycle = next((length for length in lengths if math.isclose(length / sample, round(length / sample))), 1)
-    return cycle, f"A cycle is {cycle / sample:g} dt of {sample:g} ns, but a delay's dt is read as a cycle: use ns."
+    return cycle, f"A cycle is {cycle / sample:g} dt of {sample:g} ns."
 
 
 def _figure(value: Any, scale: float = 1.0, digits: int = 6) -> float | None:

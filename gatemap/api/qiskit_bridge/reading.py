@@ -31,7 +31,7 @@ _NANOSECONDS = {"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1.0, "ps": 1e-3}
 def from_qiskit(circuit: Any, dt: float | None = None) -> Circuit:
     """The same circuit, with its global phase and the order of its qubits and bits.
 
-    `dt` is a backend's sample time in seconds. Without it, a delay's `dt` is one cycle of the platform.
+    `dt` is a backend's sample time in nanoseconds. Without it, a delay's `dt` is one cycle of the platform.
     """
     if not isinstance(circuit, qk.QuantumCircuit):
         raise error("option", f"a QuantumCircuit is expected, not {quote(type(circuit).__name__)}", "pass one")
@@ -141,9 +141,9 @@ class _Reader(Flow):
         elif unit != "dt":
             self.builder.add_delay(qubits, 0, real_number(duration) * _NANOSECONDS[unit], 0)
         elif self.dt:
-            self.builder.add_delay(qubits, 0, real_number(duration) * self.dt * _NANOSECONDS["s"], 0)
+            self.builder.add_delay(qubits, 0, real_number(duration) * self.dt, 0)
         else:
-            hint = "where a cycle is not the backend's dt, give delays in ns"
+            hint = "where that is wrong, pass the backend as the platform, or give delays in ns"
             self.builder.remark("note", 0, "dt", "a delay's dt is taken as one cycle of the platform", hint)
             self.builder.add_delay(qubits, 0, 0, real_number(duration))
 

@@ -33,7 +33,7 @@ from gatemap.gates.operator import Z_BASIS, Operator
 from gatemap.synthesis.bases import in_basis
 
 
-def to_qiskit(circuit: Circuit) -> Any:
+def as_quantum_circuit(circuit: Circuit) -> Any:
     """The same circuit as a `QuantumCircuit`. A mapped one keeps its gates one for one, and has its `layout`."""
     circuit.require_matrices()
     return _Writer(with_explicit_idling(circuit)).write()

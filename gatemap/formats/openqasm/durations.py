@@ -12,7 +12,7 @@ from gatemap.syntax.lexer import Tokens
 
 
 class Duration(NamedTuple):
-    """The sum of the two. A `dt` is one cycle of the platform."""
+    """The sum of the two. A `dt` is one cycle, unless the platform gives its length."""
 
     nanoseconds: float
     cycles: float

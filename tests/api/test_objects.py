@@ -56,7 +56,7 @@ def test_an_openql_platform_is_taken_by_its_file():
     import openql
 
     assert gatemap.load_platform(openql.Platform("chip", "cc_light.s7")) == gatemap.load_platform("cc_light.s7")
-    made = openql.Platform.from_json("chip", CHIP | {"eqasm_compiler": "none"})
+    made = openql.Platform.from_json("chip", openql.Platform.get_platform_json("cc_light.s7"))
     assert "dict" in refusal(gatemap.load_platform, made).hint
 
 

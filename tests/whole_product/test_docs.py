@@ -81,7 +81,7 @@ def test_the_demo_prints_what_the_readme_shows(shell):
 
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", text_of(page)):
+    for target, anchor in re.findall(r"\]\((?!https://)([^)#]+)#?([^)]*)\)", text_of(page)):
         path = PAGES[page].parent / target
         assert path.exists()
         if anchor:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import islice
+from typing import Any
 
 from gatemap.calibration.model import BROKEN, GateKey
 from gatemap.calibration.noise import DeviceNoise
@@ -68,6 +69,11 @@ class Target:
             specific += (key.qubits for key in errors if BROKEN in (errors[key], errors.get(GateKey(key.name))))
         # The qubits on which some gate is not as it is everywhere else.
         self.special_qubits = sorted({q for qubits in specific for q in qubits or () if q < platform.qubit_count})
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Caches do not pickle, and are made anew."""
+        arguments = self.platform, self.gates, self._unwritable, self.rounding, self.noise
+        return Target, arguments, {"omissions": self.omissions}
 
     def with_rounding(self, rounding: float) -> "Target":
         twin = Target(self.platform, self.gates, self._unwritable, rounding, self.noise)

@@ -15,6 +15,8 @@ def write_files(contents: Mapping[PathLike, str | bytes]) -> None:
     name = ""
     try:
         for path, content in contents.items():
+            if not isinstance(path, str | os.PathLike):
+                raise error("argument", f"expected a path, not {path!r:.60}", "pass a str or a pathlib.Path")
             name = os.fspath(path)
             data = content.encode(errors="replace") if isinstance(content, str) else content
             if os.path.exists(name) and not os.path.isfile(name):

@@ -3,7 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from gatemap.circuit import ALWAYS, Barrier, Gate, Instruction, Measure, action_of, condition_of
+from gatemap.circuit import ALWAYS, Barrier, Circuit, Gate, Instruction, Measure, action_of, condition_of
+
+
+def active_qubits(circuit: Circuit) -> set[int]:
+    """Those on which more happens than a barrier or a delay."""
+    actions = map(action_of, circuit.instructions)
+    return {qubit for action in actions if not isinstance(action, Barrier) for qubit in action.qubits}
 
 
 class Tally:

@@ -29,11 +29,11 @@ def load_circuit(
     options = ReadOptions(
         None if gates is None else arguments.as_gates(gates),
         None if platform is None else arguments.as_platform(platform),
-        [include_dirs] if isinstance(include_dirs, str) else include_dirs,
-        inputs or {},
+        arguments.as_folders(include_dirs),
+        arguments.as_mapping(inputs, "inputs"),
         for_drawing,
         ion_angles,
-        progress or no_progress,
+        arguments.as_callback(progress) or no_progress,
     )
     return arguments.as_circuit(path, options, format)
 
@@ -70,7 +70,7 @@ def syntax_tree(path: PathLike, *, save_source: bool = False, include_dirs: Sequ
 
     if not arguments.is_path(path):
         raise arguments.wrong_argument(path, "a path")
-    return tree.syntax_tree(path, save_source=save_source, include_dirs=include_dirs)
+    return tree.syntax_tree(path, save_source=save_source, include_dirs=arguments.as_folders(include_dirs))
 
 
 def to_qiskit(circuit: CircuitLike) -> Any:

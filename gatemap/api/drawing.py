@@ -2,26 +2,33 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, overload
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
 
 from gatemap.api import inputs
 from gatemap.api.circuits import load_circuit
 from gatemap.api.inputs import CalibrationLike, CircuitLike, PlatformLike
+from gatemap.calibration.model import Calibration
 from gatemap.circuit import Circuit, element_names
 from gatemap.draw.pictures import draw_picture
 from gatemap.formats.languages import is_json
+from gatemap.gatefile.gatefile import GateFile
 from gatemap.platform.model import Platform
 from gatemap.source import read_source
+
+if TYPE_CHECKING:
+    from gatemap.api.running import RunResult
+
+Drawable: TypeAlias = "CircuitLike | PlatformLike | RunResult"
 
 
 @overload
 def render(
-    subject: "CircuitLike | PlatformLike", format: Literal["txt", "tex"] = "txt", *, width: int | None = None,
+    subject: "Drawable", format: Literal["txt", "tex"] = "txt", *, width: int | None = None,
     calibration: "CalibrationLike | None" = None, layout: Sequence[int] = (), timeline: bool = False,
 ) -> str: ...  # fmt: skip
 @overload
 def render(
-    subject: "CircuitLike | PlatformLike", format: Literal["svg", "png", "pdf"], *, width: int | None = None,
+    subject: "Drawable", format: Literal["svg", "png", "pdf"], *, width: int | None = None,
     calibration: "CalibrationLike | None" = None, layout: Sequence[int] = (), timeline: bool = False,
 ) -> bytes: ...  # fmt: skip
 def render(
@@ -33,6 +40,10 @@ def render(
     A platform with a `calibration` is coloured by error, and can show a `layout`. With `timeline`, a mapped circuit is
     drawn against time. A character that the fonts lack is drawn as its code point, like `[U+91CF]`.
     """
+    if inputs.is_instance(subject, "gatemap.api.running", "RunResult"):
+        return _histogram(subject, format)
+    if isinstance(subject, GateFile | Calibration):
+        raise inputs.wrong_argument(subject, "something to draw")
     errors = None if calibration is None else inputs.as_calibration(calibration)
     width = None if width is None else inputs.as_whole_number(width, "width")
     names: list[str] = []
@@ -46,6 +57,10 @@ def render(
         names = element_names(subject.source.qubit_registers)
     options: dict[str, Any] = {"calibration": errors, "layout": layout, "timeline": timeline, "qubit_names": names}
     return draw_picture(drawn, str(format), width=width, **options).content
+
+
+def _histogram(result: "RunResult", format: Any) -> str | bytes:
+    return result.table() if format == "txt" else result.histogram(format)
 
 
 def _is_platform(subject: Any) -> bool:

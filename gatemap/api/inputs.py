@@ -6,8 +6,8 @@ Each layer is imported only when it is needed, and Qiskit only by a program that
 import json
 import os
 import sys
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, cast
 
 from gatemap.diagnostics import GatemapError, error, quote
 from gatemap.source import PathLike, Source, read_json_source, read_source
@@ -46,6 +46,7 @@ _EXPECTED = {
     "a platform": "a Platform, a path, a platform's name, a dict, an OpenQL Platform, or a Qiskit backend or target",
     "a gate file": "a GateFile, a path or a dict",
     "a calibration": "a Calibration, a path, a dict, or a Qiskit backend or target",
+    "something to draw": "a circuit, a MappedCircuit, a platform or a RunResult",
     "a report": "a path or a dict",
     "a file to check": "a path, a dict, a GateFile, a Platform or a Calibration",
     "a path": "a str or a pathlib.Path",
@@ -188,3 +189,23 @@ def as_whole_number(given: Any, name: str) -> int:
     if isinstance(given, bool) or not hasattr(given, "__index__"):
         raise error("argument", f"{name} must be a whole number, not {given!r:.60}", "pass an int")
     return int(given)
+
+
+def as_mapping(given: Any, name: str) -> Mapping[str, Any]:
+    if given and not isinstance(given, Mapping):
+        raise error("argument", f"{name} must give values by name, not {given!r:.60}", "pass a dict")
+    return given or {}
+
+
+def as_folders(given: Any) -> list[PathLike]:
+    folders = list(given) if isinstance(given, Iterable) and not is_path(given) else [given]
+    for folder in folders:
+        if not is_path(folder):
+            raise wrong_argument(folder, "a path")
+    return folders
+
+
+def as_callback(given: Any) -> Callable[[str, float], None] | None:
+    if given is not None and not callable(given):
+        raise error("argument", f"progress must be a function, not {given!r:.60}", "pass one of a stage and a fraction")
+    return cast("Callable[[str, float], None] | None", given)

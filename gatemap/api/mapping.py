@@ -13,7 +13,9 @@ from gatemap.api.inputs import (
     GatesLike,
     PlatformLike,
     as_calibration,
+    as_callback,
     as_gates,
+    as_mapping,
     as_platform,
     as_whole_number,
 )
@@ -31,6 +33,7 @@ from gatemap.mapper.routing.openql_options import RouterName
 from gatemap.mapper.routing.search import EFFORTS, Progress, default_effort
 from gatemap.mapper.scheduling.scheduler import DIRECTIONS, Direction
 from gatemap.platform.model import Platform
+from gatemap.tally import active_qubits
 from gatemap.timing import DROPPED_TIME
 
 
@@ -62,6 +65,7 @@ def map_circuit(
     calibration = None if calibration is None else as_calibration(calibration)
     effort = default_effort() if effort is None else as_whole_number(effort, "effort")
     seed, layout = as_whole_number(seed, "seed"), None if layout is None else _as_layout(layout)
+    progress, router_options = as_callback(progress), as_mapping(router_options, "router_options")
     if mismatches not in get_args(Mismatches):
         raise error("option", 'mismatches is "avoid", "name" or "file"')
     if effort not in range(len(EFFORTS)) or router not in get_args(RouterName):
@@ -71,6 +75,8 @@ def map_circuit(
     if approximate is not None and not (isinstance(approximate, float) and 0 < approximate < 1):
         raise error("option", "the error to approximate within is a number between 0 and 1", "write it like 1e-3")
     circuit.require_matrices()
+    # The result keeps its source, to which the caller may go on adding gates.
+    circuit = replace(circuit, instructions=list(circuit.instructions))
     count = circuit.qubit_count
     layout = _checked_layout(circuit, platform, range(count) if layout is None and circuit.physical else layout)
     # A simulator with a fixed set of gates reads one language only.
@@ -90,7 +96,7 @@ def map_circuit(
         if router == "openql":
             from gatemap.mapper.routing.openql_router import OpenQLRouter
 
-            foreign = stack.enter_context(OpenQLRouter(router_options or {}))
+            foreign = stack.enter_context(OpenQLRouter(router_options))
         try:
             mapper = Mapper(target, effort, seed, progress, foreign, None, direction, approximate)
             batch = mapper.map_batch(circuit, width, layout)
@@ -131,10 +137,11 @@ def timing_findings(platform: Platform, scheduled: Circuit | None) -> list[Diagn
 
 def _require_sound_qubits(circuit: Circuit, target: Target, layout: Sequence[int] | None) -> None:
     broken = target.broken_qubits
-    if pinned := sorted(broken.intersection(layout or ())):
+    # A circuit that another tool has mapped declares every qubit of the chip, and leaves most of them idle.
+    if layout and broken and (pinned := [layout[q] for q in sorted(active_qubits(circuit)) if layout[q] in broken]):
         message = f"the circuit is pinned to qubit {pinned[0]}, which the calibration says is broken"
         raise circuit.error(0, "layout", message, "choose another layout")
-    if circuit.qubit_count > (sound := target.platform.qubit_count - len(broken)):
+    if not layout and circuit.qubit_count > (sound := target.platform.qubit_count - len(broken)):
         message = f"the circuit has {plural(circuit.qubit_count, 'qubit')}, and only {sound} are not broken"
         raise circuit.error(0, "too-many-qubits", message, "use a larger platform, or a later calibration")
 

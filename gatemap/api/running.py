@@ -16,6 +16,7 @@ from gatemap.api.inputs import (
     GatesLike,
     PlatformLike,
     as_calibration,
+    as_callback,
     as_gates,
     as_platform,
     as_whole_number,
@@ -28,7 +29,8 @@ from gatemap.gates.naming import is_teleport
 from gatemap.gates.operator import Operator
 from gatemap.sim import results
 from gatemap.sim.fidelity import hellinger_fidelity
-from gatemap.sim.keys import result_qubits, with_measurements
+from gatemap.sim.keys import result_qubits, unwritten_results, with_measurements
+from gatemap.tally import active_qubits
 
 if TYPE_CHECKING:
     from gatemap.calibration.model import Calibration
@@ -75,6 +77,15 @@ class RunResult:
             return self.histogram("svg").decode()
         return None
 
+    def table(self, with_heading: bool = True) -> str:
+        """The histogram as text. The heading names the registers."""
+        from gatemap.draw.histogram import comparison_text, histogram_text
+
+        names = self.registers if with_heading else ()
+        if self.ideal is not None and self.fidelity is not None:
+            return comparison_text(self.counts, self.ideal, self.fidelity, names)
+        return histogram_text(self.probabilities or self.counts, names)
+
     def histogram(self, format: Literal["svg", "png", "pdf"]) -> bytes:
         from gatemap.draw.histogram import comparison_picture, histogram_picture
 
@@ -110,7 +121,7 @@ def run(
     platform = None if platform is None else as_platform(platform)
     gates = None if gates is None else as_gates(gates)
     calibration = None if calibration is None else as_calibration(calibration)
-    shots = as_whole_number(shots, "shots")
+    shots, progress = as_whole_number(shots, "shots"), as_callback(progress)
     if platform is None and (calibration or schedule or approximate):
         raise error("option", "a calibration, a schedule or an approximation needs a platform", "give one")
     if calibration and (probabilities or statevector):
@@ -140,7 +151,7 @@ def run(
 
         diagnostics += [*calibration.diagnostics, *misfits(calibration, platform)]
         raise_errors(diagnostics)
-    diagnostics += measured.diagnostics[len(source.diagnostics) :]
+    diagnostics += measured.diagnostics[len(source.diagnostics) :] + unwritten_results(measured)
     result = RunResult({}, shots, seed, diagnostics, registers=register_names(measured))
     if mapped:
         qubits = [mapped.final_layout[qubit] for qubit in qubits]
@@ -181,7 +192,7 @@ def new_seed() -> int:
 def beside_ideal(noisy: RunResult, measured: Circuit) -> RunResult:
     """The result, with what the circuit gives without noise."""
     ideal = None
-    if measured.qubit_count <= _MOST_QUBITS_FOR_EXACT_IDEAL:
+    if len(active_qubits(measured)) <= _MOST_QUBITS_FOR_EXACT_IDEAL:
         with suppress(GatemapError):
             ideal = results.probabilities(measured)
     if ideal is None:

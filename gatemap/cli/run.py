@@ -2,8 +2,7 @@
 
 import json
 import sys
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import click
 
@@ -56,13 +55,7 @@ def command(
       gatemap run teleport --platform surface7 --shots 500 --seed 1
     """
     from gatemap.api.running import run
-    from gatemap.draw.histogram import (
-        comparison_picture,
-        comparison_text,
-        histogram_picture,
-        histogram_text,
-        histogram_warnings,
-    )
+    from gatemap.draw.histogram import histogram_warnings
 
     refuse_to_overwrite([histogram], [circuit, gates, platform, calibration], force)
     picture_format = inputs.picture_format(histogram)
@@ -104,23 +97,16 @@ def command(
             approximate=approximate,
         )
     tell(result.diagnostics)
-    if result.ideal is not None and result.fidelity is not None:
-        compared = result.counts, result.ideal, result.fidelity
-        table, draw = partial(comparison_text, *compared), partial(comparison_picture, *compared)
-    else:
-        shown = result.probabilities or result.counts
-        table, draw = partial(histogram_text, shown), partial(histogram_picture, shown)
     pictures: dict[PathLike, str | bytes] = {}
     if histogram:
-        pictures[histogram] = draw(picture_format, result.registers)
+        pictures[histogram] = result.histogram(cast(Any, picture_format))
         tell(histogram_warnings(result.registers))
     if as_json:
         text = _as_json(result)
     else:
         text = _amplitudes(result) if statevector else ""
         # Scripts read one outcome a line, so only a terminal gets the heading.
-        heading = result.registers if sys.stdout.isatty() else ()
-        text += table(heading) if probabilities or not statevector else ""
+        text += result.table(with_heading=sys.stdout.isatty()) if probabilities or not statevector else ""
     deliver(text, None, pictures)
 
 

@@ -24,7 +24,7 @@ from gatemap.dqcsim.arguments import init_command, require_valid_escapes
 from gatemap.dqcsim.pipeline import LogLine, PipelineError, run_pipeline
 from gatemap.gatefile.gatefile import GateFile
 from gatemap.platform.model import Platform
-from gatemap.sim.keys import result_qubits, with_measurements
+from gatemap.sim.keys import result_qubits, unwritten_results, with_measurements
 from gatemap.source import Source
 
 # Our own operator reads as fast as the frontend can send.
@@ -90,7 +90,7 @@ def run_through_dqcsim(
     # The frontend only repeats what reading the circuit here has said.
     _show(line for line in outcome.remarks if not echo and line.plugin != "frontend")
     measured = with_measurements(circuit, result_qubits(circuit))
-    notes += measured.diagnostics[len(circuit.diagnostics) :]
+    notes += measured.diagnostics[len(circuit.diagnostics) :] + unwritten_results(measured)
     if calibration and not _is_own_backend(plugins.backend):
         message = "the calibration guides the mapping, but only the backend gatemap simulates its noise"
         notes.append(Diagnostic("warning", "calibration", message, "give this backend its own errors with --init"))

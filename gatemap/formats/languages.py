@@ -6,7 +6,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Literal, NamedTuple, cast
 
 from gatemap.circuit import Action, Circuit
-from gatemap.diagnostics import did_you_mean, error, quote
+from gatemap.diagnostics import error, quote
 from gatemap.formats.native import NativeCircuit
 from gatemap.formats.options import ReadOptions, Written
 from gatemap.source import Source, require_content
@@ -73,8 +73,8 @@ def detect_language(source: Source) -> str:
 
 def _function(verb: str, name: str) -> object:
     if (name := str(name)) not in LANGUAGES:
-        hint = did_you_mean(name, LANGUAGES, "choose from " + ", ".join(LANGUAGES))
-        raise error("unknown-language", f"{quote(name)} is not a circuit format", hint)
+        # The nearest name would often be another language: "qasm3" is not cqasm3.
+        raise error("unknown-language", f"{quote(name)} is not a circuit format", "choose from " + ", ".join(LANGUAGES))
     module = LANGUAGES[name].reader if verb == "read" else LANGUAGES[name].writer
     return getattr(import_module(f"gatemap.formats.{module}"), f"{verb}_{name}")
 

@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
 from functools import cached_property
 from typing import Any
 
@@ -63,6 +63,10 @@ class GateFile(Mapping[str, Entry]):
 
     def construct(self, name: str, qubits: Sequence[int], parameters: Sequence[float] = ()) -> MatrixGate:
         """The controlled-submatrix form of a named gate. A measurement or a prep takes any number of qubits."""
+        if not (isinstance(name, str) and isinstance(qubits, Sized) and isinstance(parameters, Sized)):
+            raise error(
+                "argument", "a gate is a name, its qubits and its parameters", 'pass them like "rx", [0], [0.5]'
+            )
         if name not in self:
             hint = suggest_gate(name, self, "add it to the gate file")
             raise error("unknown-gate", f"the gate file has no gate {quote(name)}", hint)
@@ -77,6 +81,9 @@ class GateFile(Mapping[str, Entry]):
 
     def detect(self, gate: MatrixGate) -> NamedGate | None:
         """The inverse of `construct`, or None if the file does not name the gate."""
+        if not hasattr(gate, "matrix"):
+            hint = 'pass MatrixGate("unitary", targets, controls, matrix)'
+            raise error("argument", f"expected a MatrixGate, not an object of type {type(gate).__name__}", hint)
         matrix = np.asarray(gate.matrix, dtype=complex)
         size = 1 << len(gate.targets) if gate.kind == "unitary" else 2
         if matrix.shape != (size, size) or not np.isfinite(matrix).all():

@@ -35,6 +35,10 @@ class Verdict(NamedTuple):
     result: Literal["equal", "different", "unknown"]
     reason: str
 
+    def __bool__(self) -> bool:
+        """So that `assert verify(...)` can fail."""
+        return self.result == "equal"
+
 
 class Undecidable(Exception):
     """The argument says why the circuits cannot be compared."""

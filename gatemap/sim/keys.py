@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from gatemap.circuit import Circuit, Instruction, Measure, Register, spans
+from gatemap.circuit import Circuit, Instruction, Measure, Register, action_of, spans
+from gatemap.diagnostics import Diagnostic
 
 
 def result_qubits(circuit: Circuit) -> list[int]:
@@ -22,6 +23,14 @@ def with_measurements(circuit: Circuit, qubits: list[int]) -> Circuit:
         bit_registers=[*circuit.bit_registers, Register("meas", len(qubits))],
         diagnostics=[*circuit.diagnostics, note],
     )
+
+
+def unwritten_results(circuit: Circuit) -> list[Diagnostic]:
+    """A warning if the counts are all zeros only because the measurements were forgotten."""
+    if not circuit.bit_count or any(isinstance(action_of(each), Measure) for each in circuit.instructions):
+        return []
+    message = "the circuit has bits but measures nothing, so they all stay 0"
+    return [circuit.diagnostic("warning", 0, "no-measurement", message, "measure into them, or declare no bits")]
 
 
 def key_writer(circuit: Circuit) -> Callable[[int], str]:

@@ -196,3 +196,51 @@ def test_mypy_knows_the_api(file, tmp_path):
     command = [sys.executable, "-m", "mypy", "--follow-imports=silent", "--cache-dir", ROOT / ".mypy_cache", program]
     report = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False).stdout
     assert {int(row.split(":")[1]) for row in report.splitlines() if ": error:" in row} == {5, 6, 7}
+
+
+def test_a_verdict_is_true_only_if_equal():
+    flip = Circuit(1).x(0)
+    assert gatemap.verify(flip, flip)
+    assert not gatemap.verify(flip, Circuit(1).h(0))
+
+
+def test_a_result_does_not_follow_later_changes_to_its_source():
+    source = Circuit(1).x(0)
+    mapped = gatemap.map_circuit(source, CHIP, effort=1)
+    source.x(0)
+    result = gatemap.run(mapped, calibration={"qubits": {"*": {"t1": 1e12}}}, shots=9, seed=1)
+    assert (result.counts, result.ideal) == ({"1": 9}, {"1": pytest.approx(1)})
+
+
+def test_a_result_is_drawn_as_its_histogram():
+    result = gatemap.run(Circuit(2).x(0), shots=7)
+    assert gatemap.render(result) == result.table()
+    assert result.table().splitlines()[-1].split()[:3] == ["01", "7", "100.0%"]
+
+
+def test_forgotten_measurements_get_a_warning():
+    assert [each.code for each in gatemap.run(Circuit(1, 1).x(0)).diagnostics] == ["no-measurement"]
+    assert gatemap.run(Circuit(1, 1).x(0).measure(0, 0)).diagnostics == []
+
+
+def test_keywords_and_methods_say_what_they_expect():
+    one, gates = Circuit(1), gatemap.derive_gates(CHIP)
+    calls = [
+        lambda: gatemap.map_circuit(one, CHIP, router_options=[1]),
+        lambda: gatemap.run(one, progress=3),
+        lambda: gatemap.load_circuit(TEXT, include_dirs=3),
+        lambda: gatemap.load_circuit(TEXT, inputs=[1]),
+        lambda: gatemap.render(gates),
+        lambda: gates.construct("cz", 0),
+        lambda: gates.detect(np.eye(2)),
+        lambda: gates.save(3),
+    ]
+    assert [refusal(call).code for call in calls] == ["argument"] * len(calls)
+
+
+def test_a_pinned_circuit_may_leave_a_broken_qubit_idle():
+    broken = {"gates": {"measure q2": 1}}
+    pair = Circuit(3, 2).x(0).cx(0, 1).barrier().delay(40).measure([0, 1], [0, 1])
+    mapped = gatemap.map_circuit(pair, CHIP, layout=[0, 1, 2], calibration=broken, effort=1)
+    assert gatemap.run(mapped, calibration=broken, shots=9).counts == {"11": 9}
+    assert "qubit 2" in refusal(gatemap.map_circuit, pair, CHIP, layout=[2, 1, 0], calibration=broken).message

@@ -19,7 +19,7 @@ class Effort(NamedTuple):
     least_width: int
     # How long to look for a layout that needs no swap.
     embedding_steps: int
-    # With a calibration, a noisy run waits for effort 1, and the default effort has more to gain.
+    # The states with a calibration. Effort 1 has fewer, since a noisy run spends most of its time on them.
     calibrated_states: int
     # The width of the search for a route's best embedding in a calibrated device.
     embedding_width: int
@@ -29,7 +29,7 @@ EFFORTS = (
     Effort(0, 1, 2_000, 0, 300),
     Effort(3_000, 1, 4_000, 1_500, 300),
     Effort(30_000, 2, 8_000, 30_000, 500),
-    Effort(150_000, 4, 10_000, 300_000, 1_000),
+    Effort(150_000, 4, 10_000, 150_000, 1_000),
     Effort(1_500_000, 16, 100_000, 1_500_000, 5_000),
     Effort(15_000_000, 64, 500_000, 15_000_000, 20_000),
 )

@@ -2,19 +2,14 @@
 
 import sys
 import tempfile
+from importlib import import_module
 from pathlib import Path
 
-from benchmarks import exporters, mapping, noise, speed, success, vendors
-
-JOBS = (speed.check, speed.convert, speed.scale, speed.simulate, speed.pipeline, speed.memory)
-BENCHMARKS = {job.__name__: job for job in JOBS} | {
-    "mapping": mapping.main,
-    "noise": noise.main,
-    "success": success.main,
-    "vendors": vendors.main,
-    "exporters": exporters.main,
-}
+# A child's peak memory is at least its parent's, so each module is imported only when its turn comes.
+BENCHMARKS = {name: ("speed", name) for name in ("check", "convert", "scale", "simulate", "pipeline", "memory")}
+BENCHMARKS |= {name: (name, "main") for name in ("mapping", "noise", "success", "vendors", "exporters")}
 
 with tempfile.TemporaryDirectory() as folder:
     for name in sys.argv[1:] or BENCHMARKS:
-        BENCHMARKS[name](Path(folder))
+        module, function = BENCHMARKS[name]
+        getattr(import_module(f"benchmarks.{module}"), function)(Path(folder))

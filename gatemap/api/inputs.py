@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, cast
 
-from gatemap.diagnostics import GatemapError, error, quote
+from gatemap.diagnostics import GatemapError, error
 from gatemap.source import PathLike, Source, read_json_source, read_source
 
 if TYPE_CHECKING:
@@ -124,21 +124,12 @@ def as_platform(given: Any) -> "Platform":
 
         return platform_from(parse_json(Source(platform_text(given), _name_of(given))))
     if is_instance(given, "openql", "Platform"):
-        return _from_openql(given)
+        from gatemap.api.openql_bridge import from_openql
+
+        return from_openql(given)
     if is_path(given) and not os.fspath(given).lstrip().startswith("{"):
         return load_platform(given)
     return platform_from(parse_json(as_json_source(given, "a platform")))
-
-
-def _from_openql(given: Any) -> "Platform":
-    if not given.config_file:
-        message = f"OpenQL does not give back the JSON from which the platform {quote(given.name)} was made"
-        raise error("argument", message, "pass that JSON itself, as a dict")
-    platform = as_platform(given.config_file)
-    if platform.qubit_count != given.get_qubit_number():
-        message = f"{quote(given.config_file)} is no longer the file that OpenQL has read"
-        raise error("argument", message, "make the platform again, or pass the right path")
-    return platform
 
 
 def as_calibration(given: Any) -> "Calibration":

@@ -52,12 +52,15 @@ def test_a_mapped_circuit_runs_as_it_is_and_answers_for_the_programs_qubits():
 
 
 @pytest.mark.skipif(not find_spec("openql"), reason="OpenQL is not installed")
-def test_an_openql_platform_is_taken_by_its_file():
+def test_an_openql_platform_is_taken_however_it_was_made():
     import openql
 
     assert gatemap.load_platform(openql.Platform("chip", "cc_light.s7")) == gatemap.load_platform("cc_light.s7")
-    made = openql.Platform.from_json("chip", openql.Platform.get_platform_json("cc_light.s7"))
-    assert "dict" in refusal(gatemap.load_platform, made).hint
+    described = openql.Platform.get_platform_json("cc_light.s7")
+    described["instructions"]["sqrty"] = {"duration": 60, "remark": "|})"}
+    made = gatemap.load_platform(openql.Platform.from_json("chip", described))
+    assert gatemap.derive_gates(made) == gatemap.derive_gates(described)
+    assert made.cycles("sqrty", (0,)) == 3
 
 
 def test_objects_and_dicts_are_checked():

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from gatemap import limits
-from gatemap.circuit import Condition, Register
+from gatemap.circuit import Register
+from gatemap.conditions import Condition
 from gatemap.diagnostics import error, plural, quote
 from gatemap.gates.matrices import TOLERANCE, dagger, identity, nearest_unitary
 from gatemap.gates.operator import Operator, standard

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from gatemap.circuit import ALWAYS, Barrier, Circuit, Gate, Instruction, Measure, action_of, condition_of
+from gatemap.circuit import Barrier, Circuit, Gate, Instruction, Measure, action_of, condition_of
+from gatemap.conditions import ALWAYS
 
 
 def active_qubits(circuit: Circuit) -> set[int]:

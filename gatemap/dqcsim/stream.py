@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gatemap import limits
-from gatemap.circuit import ALWAYS, Barrier, Circuit, Conditional, Gate, Instruction, Measure, Prep, Register, pick
+from gatemap.circuit import Barrier, Circuit, Conditional, Gate, Instruction, Measure, Prep, Register, pick
+from gatemap.conditions import ALWAYS
 from gatemap.diagnostics import error, plural
 from gatemap.dqcsim.messages import StreamGate
 from gatemap.gatefile.entry import MatrixGate

@@ -7,19 +7,8 @@ from itertools import groupby
 from typing import Literal, NamedTuple
 
 from gatemap import limits
-from gatemap.circuit import (
-    Barrier,
-    Circuit,
-    Condition,
-    Conditional,
-    Gate,
-    Instruction,
-    Measure,
-    Prep,
-    action_of,
-    set_bits,
-    spans,
-)
+from gatemap.circuit import Barrier, Circuit, Conditional, Gate, Instruction, Measure, Prep, action_of, spans
+from gatemap.conditions import Condition, set_bits
 from gatemap.diagnostics import shorten
 from gatemap.draw import labels
 from gatemap.draw.kinds import Kind, kind_of

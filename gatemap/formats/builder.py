@@ -8,12 +8,9 @@ import numpy as np
 
 from gatemap import limits
 from gatemap.circuit import (
-    ALWAYS,
-    NEVER,
     Action,
     Barrier,
     Circuit,
-    Condition,
     Conditional,
     Gate,
     Instruction,
@@ -24,6 +21,7 @@ from gatemap.circuit import (
     condition_of,
     unused_name,
 )
+from gatemap.conditions import ALWAYS, NEVER, Condition
 from gatemap.diagnostics import GatemapError, Severity, error, plural
 from gatemap.formats.binding import Bound
 from gatemap.gates.operator import standard

@@ -12,7 +12,8 @@ import numpy as np
 import prism_q
 from numpy.typing import NDArray
 
-from gatemap.circuit import Action, Barrier, Condition, Conditional, Gate, Instruction, Measure, action_of, set_bits
+from gatemap.circuit import Action, Barrier, Conditional, Gate, Instruction, Measure, action_of
+from gatemap.conditions import Condition, set_bits
 from gatemap.diagnostics import error
 from gatemap.gates.bloch import generate, rotation_keys, rotation_of
 from gatemap.gates.matrices import EXACT, Matrix, equal

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gatemap.circuit import Circuit, Condition, Gate, Instruction, Measure, Prep, action_of, condition_of, pick
+from gatemap.circuit import Circuit, Gate, Instruction, Measure, Prep, action_of, condition_of, pick
+from gatemap.conditions import Condition
 from gatemap.gates.matrices import Matrix, dagger, diagonal, identity
 from gatemap.gates.operator import Operator, standard
 from gatemap.sim.analysis import in_z_basis, qubits_used, split_final

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from gatemap.circuit import ALWAYS, NEVER, Condition
+from gatemap.conditions import ALWAYS, NEVER, Condition
 from gatemap.syntax.integers import (
     Digits,
     Integer,

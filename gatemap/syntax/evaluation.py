@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from gatemap import limits
-from gatemap.circuit import Condition
+from gatemap.conditions import Condition
 from gatemap.diagnostics import Diagnostic, GatemapError, did_you_mean, error, plural, quote
 from gatemap.source import Source
 from gatemap.syntax import classical

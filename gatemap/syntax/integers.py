@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from gatemap import limits
-from gatemap.circuit import ALWAYS, NEVER, Condition, set_bits
+from gatemap.conditions import ALWAYS, NEVER, Condition, set_bits
 from gatemap.diagnostics import error
 from gatemap.syntax.values import Invalid, Wires
 

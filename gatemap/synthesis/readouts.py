@@ -1,6 +1,7 @@
 """A measurement or a prep under a condition, from ones that always happen, through a spare qubit."""
 
-from gatemap.circuit import Condition, Conditional, Gate, Instruction, Measure, Prep
+from gatemap.circuit import Conditional, Gate, Instruction, Measure, Prep
+from gatemap.conditions import Condition
 from gatemap.gates.operator import CX, SWAP, standard
 
 

@@ -12,7 +12,8 @@ from scheduled import CYCLE, gate, scheduled
 
 from gatemap.calibration.load import parse_calibration
 from gatemap.calibration.noise import DeviceNoise
-from gatemap.circuit import Barrier, Condition, Conditional, Gate, Measure, Prep, action_of, condition_of
+from gatemap.circuit import Barrier, Conditional, Gate, Measure, Prep, action_of, condition_of
+from gatemap.conditions import Condition
 from gatemap.gates.operator import BASES
 from gatemap.sim.fidelity import hellinger_fidelity
 from gatemap.sim.noisy import density

@@ -9,7 +9,8 @@ import randoms
 from builders import ROOT, assert_sampled_from, gates, line, pairs_of, platform, qasm2, qasm3, refusal
 
 from gatemap import parse_circuit, run
-from gatemap.circuit import Condition, Conditional, Gate, Measure, Prep
+from gatemap.circuit import Conditional, Gate, Measure, Prep
+from gatemap.conditions import Condition
 from gatemap.gates.operator import Operator
 from gatemap.sim.keys import key_writer
 from gatemap.sim.reference import branches

@@ -6,7 +6,7 @@ from typing import Any
 from qiskit.circuit import ClassicalRegister, Clbit  # type: ignore[import-untyped]
 from qiskit.circuit.classical import expr, types  # type: ignore[import-untyped]
 
-from gatemap.circuit import Condition
+from gatemap.conditions import Condition
 from gatemap.diagnostics import GatemapError, error, quote
 from gatemap.formats.openqasm.variables import Variables, converted
 from gatemap.syntax import classical

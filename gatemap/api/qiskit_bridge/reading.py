@@ -13,7 +13,8 @@ from gatemap.api.qiskit_bridge.expressions import BitNumbers, Expressions
 from gatemap.api.qiskit_bridge.registers import consecutive_registers, result_registers
 from gatemap.api.qiskit_bridge.standard_gates import OUR_NAMES
 from gatemap.api.qiskit_bridge.unitaries import Unitaries, has_no_meaning, real_number, require_same_wires
-from gatemap.circuit import ALWAYS, NEVER, Circuit, Condition, Gate, Measure, Prep, pick
+from gatemap.circuit import Circuit, Gate, Measure, Prep, pick
+from gatemap.conditions import ALWAYS, NEVER, Condition
 from gatemap.diagnostics import error, quote, shorten
 from gatemap.formats.builder import Builder
 from gatemap.formats.openqasm.flow import Flow

@@ -9,12 +9,9 @@ from qiskit.circuit.classical import expr  # type: ignore[import-untyped]
 from gatemap.api.qiskit_bridge.layouts import transpile_layout
 from gatemap.api.qiskit_bridge.operations import Operation, exact_gate, native_operation
 from gatemap.circuit import (
-    ALWAYS,
-    NEVER,
     Action,
     Barrier,
     Circuit,
-    Condition,
     Gate,
     Instruction,
     Measure,
@@ -22,10 +19,10 @@ from gatemap.circuit import (
     Register,
     action_of,
     condition_of,
-    set_bits,
     spans,
     unused_name,
 )
+from gatemap.conditions import ALWAYS, NEVER, Condition, set_bits
 from gatemap.formats.idling import cycle_time_of, cycles_of, with_explicit_idling
 from gatemap.formats.native import SAME_GATE, NativeCircuit, is_native
 from gatemap.gates.matrices import same_basis, wrap

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from gatemap import limits
-from gatemap.circuit import ALWAYS, NEVER, Condition, set_bits
+from gatemap.conditions import ALWAYS, NEVER, Condition, set_bits
 from gatemap.diagnostics import error, quote
 from gatemap.formats.builder import WORTH_COUNTING, located
 from gatemap.formats.cqasm.lines import LineReader

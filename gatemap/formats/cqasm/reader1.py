@@ -6,7 +6,8 @@ from functools import reduce
 from operator import and_
 from typing import Any
 
-from gatemap.circuit import ALWAYS, NEVER, Circuit, Condition, Gate, Measure, element_names
+from gatemap.circuit import Circuit, Gate, Measure, element_names
+from gatemap.conditions import ALWAYS, NEVER, Condition
 from gatemap.diagnostics import error, quote
 from gatemap.formats.binding import Bound
 from gatemap.formats.builder import broadcast, located, pair_up

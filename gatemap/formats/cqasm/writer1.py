@@ -5,19 +5,8 @@ from dataclasses import replace
 from itertools import groupby
 from operator import itemgetter
 
-from gatemap.circuit import (
-    Action,
-    Barrier,
-    Circuit,
-    Condition,
-    Conditional,
-    Gate,
-    Instruction,
-    Measure,
-    Prep,
-    action_of,
-    set_bits,
-)
+from gatemap.circuit import Action, Barrier, Circuit, Conditional, Gate, Instruction, Measure, Prep, action_of
+from gatemap.conditions import Condition, set_bits
 from gatemap.diagnostics import Diagnostic, GatemapError
 from gatemap.formats.cqasm.calls1 import SPELLINGS, Calls, why_unwritable
 from gatemap.formats.cqasm.results import find_homes

@@ -5,7 +5,8 @@ which gives the same outcome and state.
 """
 
 from gatemap import limits
-from gatemap.circuit import Circuit, Conditional, Register, element_names, set_bits, spans
+from gatemap.circuit import Circuit, Conditional, Register, element_names, spans
+from gatemap.conditions import set_bits
 
 
 class ConditionWriter:

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from gatemap import limits
-from gatemap.circuit import ALWAYS, NEVER, Condition
+from gatemap.conditions import ALWAYS, NEVER, Condition
 from gatemap.diagnostics import error, plural, quote
 from gatemap.formats.builder import Builder
 from gatemap.formats.openqasm import statements as ast

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from gatemap.circuit import NEVER, Condition, set_bits
+from gatemap.conditions import NEVER, Condition, set_bits
 from gatemap.diagnostics import did_you_mean, error, quote
 from gatemap.formats.builder import Builder, located
 from gatemap.formats.openqasm import statements as ast

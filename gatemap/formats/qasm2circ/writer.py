@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from gatemap.circuit import Action, Barrier, Circuit, Conditional, Gate, Instruction, Measure, Prep, set_bits
+from gatemap.circuit import Action, Barrier, Circuit, Conditional, Gate, Instruction, Measure, Prep
+from gatemap.conditions import set_bits
 from gatemap.diagnostics import Diagnostic, GatemapError
 from gatemap.formats.idling import no_schedule_in, timing_of
 from gatemap.formats.native import NativeCircuit, is_native, layout_remarks, other_basis, platform_name

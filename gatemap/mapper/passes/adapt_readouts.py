@@ -1,18 +1,7 @@
 """Measure and prepare only in bases that the platform has, and reset by measuring where it has no prep."""
 
-from gatemap.circuit import (
-    ALWAYS,
-    Circuit,
-    Condition,
-    Conditional,
-    Gate,
-    Instruction,
-    Measure,
-    Prep,
-    action_of,
-    condition_of,
-    under,
-)
+from gatemap.circuit import Circuit, Conditional, Gate, Instruction, Measure, Prep, action_of, condition_of, under
+from gatemap.conditions import ALWAYS, Condition
 from gatemap.gates.matrices import dagger
 from gatemap.gates.operator import Operator, standard
 from gatemap.gates.recognition import recognise

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from gatemap.calibration.model import BROKEN
 from gatemap.calibration.noise import DeviceNoise
-from gatemap.circuit import Action, Barrier, Circuit, Condition, Gate, Measure, action_of, condition_of
+from gatemap.circuit import Action, Barrier, Circuit, Gate, Measure, action_of, condition_of
+from gatemap.conditions import Condition
 from gatemap.diagnostics import quote
 from gatemap.gates.matrices import Matrix, dagger
 from gatemap.gates.operator import Z_BASIS

@@ -11,7 +11,7 @@ from gatemap import limits
 from gatemap.circuit import Register
 from gatemap.conditions import Condition
 from gatemap.diagnostics import error, plural, quote
-from gatemap.gates.matrices import TOLERANCE, dagger, identity, nearest_unitary
+from gatemap.gates.matrices import TOLERANCE, dagger, identity, nearest_unitary, with_qubits_reversed
 from gatemap.gates.operator import Operator, standard
 from gatemap.gates.suggestions import suggest_gate
 from gatemap.gates.table import NAMES
@@ -81,9 +81,7 @@ def _by_matrix(gate: Any, parameters: tuple[float, ...]) -> Operator:
         raise error(*limits.MATRIX_QUBITS.complaint("the matrix"))
     if not np.linalg.norm(matrix @ dagger(matrix) - identity(width)) <= TOLERANCE:
         raise error("not-unitary", "the matrix is not unitary", "check its entries")
-    # Inside gatemap, the first operand is the most significant bit.
-    axes = [*reversed(range(width)), *reversed(range(width, 2 * width))]
-    return Operator(matrix=nearest_unitary(matrix.reshape((2,) * 2 * width).transpose(axes).reshape(matrix.shape)))
+    return Operator(matrix=nearest_unitary(with_qubits_reversed(matrix)))
 
 
 def condition_for(when: Any, bit_count: int) -> Condition:

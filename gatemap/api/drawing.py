@@ -65,8 +65,7 @@ def _histogram(result: "RunResult", format: Any) -> str | bytes:
 
 def _is_platform(subject: Any) -> bool:
     if not inputs.is_path(subject):
-        is_foreign = inputs.is_qiskit_chip(subject) or inputs.is_instance(subject, "openql", "Platform")
-        return is_foreign or isinstance(subject, Platform | Mapping)
+        return inputs.is_foreign_platform(subject) or isinstance(subject, Platform | Mapping)
     name: str = os.fspath(subject)
     if "\n" in name or ";" in name or name == "-":
         return name.lstrip().startswith("{")

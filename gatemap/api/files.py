@@ -72,6 +72,6 @@ def _checkable(given: Any) -> PathLike | Source:
     if inputs.is_path(given):
         path: PathLike = given
         return path
-    if inputs.is_qiskit_chip(given) or inputs.is_instance(given, "openql", "Platform"):
+    if inputs.is_foreign_platform(given):
         given = inputs.as_platform(given)
     return inputs.as_json_source(given, "a file to check")

@@ -73,6 +73,10 @@ def is_qiskit_chip(given: object) -> bool:
     return is_instance(given, "qiskit.providers", "BackendV2") or is_instance(given, "qiskit.transpiler", "Target")
 
 
+def is_foreign_platform(given: object) -> bool:
+    return is_qiskit_chip(given) or is_instance(given, "openql", "Platform")
+
+
 def as_json_source(given: Any, wanted: str) -> Source:
     """From a path, a dict, or one of our objects that has a file."""
     if hasattr(given, "to_json") and type(given).__module__.startswith("gatemap."):
@@ -114,7 +118,7 @@ def as_gates(given: Any) -> "GateFile":
 
 def as_platform(given: Any) -> "Platform":
     from gatemap.jsontext import parse_json
-    from gatemap.platform.load import load_platform, platform_from
+    from gatemap.platform.load import platform_from
     from gatemap.platform.model import Platform
 
     if isinstance(given, Platform):
@@ -127,8 +131,6 @@ def as_platform(given: Any) -> "Platform":
         from gatemap.api.openql_bridge import from_openql
 
         return from_openql(given)
-    if is_path(given) and not os.fspath(given).lstrip().startswith("{"):
-        return load_platform(given)
     return platform_from(parse_json(as_json_source(given, "a platform")))
 
 

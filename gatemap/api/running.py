@@ -29,7 +29,7 @@ from gatemap.gates.naming import is_teleport
 from gatemap.gates.operator import Operator
 from gatemap.sim import results
 from gatemap.sim.fidelity import hellinger_fidelity
-from gatemap.sim.keys import result_qubits, unwritten_results, with_measurements
+from gatemap.sim.keys import register_names, result_qubits, unwritten_results, with_measurements
 from gatemap.tally import active_qubits
 
 if TYPE_CHECKING:
@@ -178,10 +178,6 @@ def _noisy_counts(
     timing = timing_of(circuit)
     assert timing
     return sample_noisy(circuit, timing, DeviceNoise(calibration, platform), run.shots, run.seed, progress)
-
-
-def register_names(measured: Circuit) -> list[str]:
-    return [register.name for register in measured.bit_registers if not register.scratch]
 
 
 def new_seed() -> int:

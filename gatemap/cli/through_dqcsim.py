@@ -12,19 +12,19 @@ from typing import Any
 
 import click
 
-from gatemap import limits
 from gatemap.api.mapping import timing_findings
-from gatemap.api.running import MAPPING_SEEDS, RunResult, beside_ideal, new_seed, register_names
+from gatemap.api.running import MAPPING_SEEDS, RunResult, beside_ideal, new_seed
 from gatemap.calibration.model import Calibration
 from gatemap.circuit import Circuit
 from gatemap.cli.console import progress_line
-from gatemap.diagnostics import Diagnostic, error, printable
+from gatemap.diagnostics import Diagnostic, printable
 from gatemap.dqcsim import installation
 from gatemap.dqcsim.arguments import init_command, require_valid_escapes
 from gatemap.dqcsim.pipeline import LogLine, PipelineError, run_pipeline
 from gatemap.gatefile.gatefile import GateFile
 from gatemap.platform.model import Platform
-from gatemap.sim.keys import result_qubits, unwritten_results, with_measurements
+from gatemap.sim.keys import register_names, result_qubits, unwritten_results, with_measurements
+from gatemap.sim.results import require_shots
 from gatemap.source import Source
 
 # Our own operator reads as fast as the frontend can send.
@@ -56,8 +56,7 @@ def run_through_dqcsim(
     """`paths` are those of the circuit, the platform, the gates and the calibration."""
     program, (circuit, platform, _, calibration) = installation.require_program(), loaded
     circuit.require_matrices()
-    if shots > limits.SHOTS.value:
-        raise error(*limits.SHOTS.complaint("the number of shots"))
+    require_shots(shots)
     seed = new_seed() if seed is None else seed
     notes = list(timing_findings(platform, None)) if platform and not (schedule or calibration) else []
     # A run that has not asked for time does without it, where the platform's resources have faults.

@@ -4,13 +4,13 @@ import sys
 from collections import Counter
 
 from gatemap import limits
-from gatemap.circuit import Barrier, Prep, spans
+from gatemap.circuit import Barrier, Prep
 from gatemap.diagnostics import error
 from gatemap.dqcsim.messages import json_data, read_commands, read_json
 from gatemap.dqcsim.plugin import Player, Plugin
 from gatemap.dqcsim.shots import in_sending_order
 from gatemap.dqcsim.source import read_circuit
-from gatemap.sim.keys import key_writer, result_qubits, with_measurements
+from gatemap.sim.keys import key_writer, register_names, result_qubits, with_measurements
 
 
 class Frontend(Plugin):
@@ -48,6 +48,5 @@ class Frontend(Plugin):
         self.synchronize()
         # A failure in what the operator still holds must come now: DQCsim overlooks one at shutdown.
         self.announce("flush")
-        names = [register.name for register, _ in spans(circuit.bit_registers) if not register.scratch]
-        registers = dict(zip(names, reversed(key.split()), strict=True))
+        registers = dict(zip(register_names(circuit), reversed(key.split()), strict=True))
         return json_data(self.api, {"bits": key, "registers": registers, "counts": dict(sorted(counts.items()))})

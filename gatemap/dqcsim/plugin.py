@@ -11,6 +11,7 @@ from gatemap.circuit import Action, Barrier, Conditional, Gate, Instruction, Mea
 from gatemap.diagnostics import Diagnostic, error, quote
 from gatemap.dqcsim.binding import Api, DqcsimError
 from gatemap.dqcsim.messages import Data, StreamGate, gate_handle, read_json, take_qubits
+from gatemap.formats.native import operator_of
 
 # Other plugins ignore this interface, so an arb to it only waits until all that went before is done.
 SYNC_INTERFACE = "gatemap_sync"
@@ -146,7 +147,7 @@ class Player:
             return
         gate = stream_gate(action, self._references, data)
         if self._plugin.names_gates:
-            gate = gate._replace(label=(action.operator if isinstance(action, Gate) else action.basis).label or "")
+            gate = gate._replace(label=operator_of(action).label or "")
         if gate.measures and gate.measures[0] in self._due:
             self.bits()
         self._plugin.send(gate)

@@ -16,6 +16,7 @@ from gatemap.draw.labels import Label
 from gatemap.draw.placement import Holders, Placement, is_inserted_swap, swapped
 from gatemap.formats.qasm2circ.notation import notation_of
 from gatemap.gates.recognition import basis_name
+from gatemap.tally import active_qubits
 
 Shape = Literal[
     "box",
@@ -137,8 +138,7 @@ class _Layout:
         self.qubit_row: dict[int, int] = {}
         self.registers = [] if self.notation.wires else list(spans(circuit.bit_registers))
         self.register_row: dict[str, int] = {}
-        used = {qubit for item in circuit.instructions if not isinstance(item, Barrier) for qubit in item.qubits}
-        used |= {*placement.start, *placement.end}
+        used = active_qubits(circuit) | {*placement.start, *placement.end}
         is_physical = circuit.physical or bool(placement.start)
         for register, span in spans(circuit.qubit_registers):
             for qubit in span:

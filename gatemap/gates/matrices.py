@@ -37,6 +37,14 @@ def qubit_count(matrix: Matrix) -> int:
     return len(matrix).bit_length() - 1
 
 
+def with_qubits_reversed(matrix: Matrix) -> Matrix:
+    """From our order to Qiskit's, in which the first operand is the least significant bit, or back."""
+    width = qubit_count(matrix)
+    rows = list(reversed(range(width)))
+    columns = [width + axis for axis in rows]
+    return matrix.reshape((2,) * 2 * width).transpose(rows + columns).reshape(matrix.shape)
+
+
 def tensor(a: Matrix, b: Matrix) -> Matrix:
     """The Kronecker product, several times faster than NumPy's on small matrices."""
     size = len(a) * len(b)

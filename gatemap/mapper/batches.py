@@ -103,8 +103,10 @@ class Mapper:
 
     def _proved(self, circuit: Circuit, qubit_count: int, layout: Sequence[int] | None) -> MappedBatch:
         optimises = self.router.effort > 0
-        job = Job(circuit, layout, optimises, self.target, self._blocks, self._recipes, self._decompose, self.router)
-        job = replace(job, approximation=self._approximation)
+        job = Job(
+            circuit, layout, optimises, self.target, self._blocks, self._recipes, self._decompose, self.router,
+            self._approximation,
+        )  # fmt: skip
         try:
             draft = self._drafted(job, qubit_count)
         except Lacking:

@@ -14,13 +14,10 @@ from gatemap.platform.resources import applies
 from gatemap.platform.rule_graph import graph_errors
 from gatemap.platform.rule_text import MissingOperand, read_cqasm_steps, read_macro_step, read_operands, split_key
 from gatemap.platform.topology import Topology
-from gatemap.resources import CATALOGUE
 from gatemap.source import PathLike, read_json_source
 
 T = TypeVar("T")
 
-OPENQL_PLATFORMS = tuple(name for name, item in CATALOGUE.items() if item.file is None)
-SHIPPED_PLATFORMS = tuple(name for name, item in CATALOGUE.items() if item.file and item.kind == "platform")
 _TYPE_WORDS = {JsonObject: "an object", JsonArray: "a list", str: "a string", int: "a whole number"}
 
 

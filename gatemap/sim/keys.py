@@ -11,6 +11,10 @@ def result_qubits(circuit: Circuit) -> list[int]:
     return [qubit for register, span in spans(circuit.qubit_registers) if not register.scratch for qubit in span]
 
 
+def register_names(circuit: Circuit) -> list[str]:
+    return [register.name for register in circuit.bit_registers if not register.scratch]
+
+
 def with_measurements(circuit: Circuit, qubits: list[int]) -> Circuit:
     """The circuit, with `qubits` measured at its end if it has no bits at all."""
     if any(not register.scratch for register in circuit.bit_registers) or not qubits:

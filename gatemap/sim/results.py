@@ -30,12 +30,16 @@ def _relevant(circuit: Circuit) -> list[Instruction]:
     return observed(in_z_basis(circuit.instructions))
 
 
-def blank_shots(circuit: Circuit, shots: int) -> NDArray[np.uint8]:
-    """A row of zeros for each shot, in which bit n is bit n % 8 of byte n // 8."""
+def require_shots(shots: int) -> None:
     if shots < 1:
         raise error("option", "take 1 shot or more")
     if shots > limits.SHOTS.value:
         raise error(*limits.SHOTS.complaint("the number of shots"))
+
+
+def blank_shots(circuit: Circuit, shots: int) -> NDArray[np.uint8]:
+    """A row of zeros for each shot, in which bit n is bit n % 8 of byte n // 8."""
+    require_shots(shots)
     return np.zeros((shots, circuit.bit_count // 8 + 1), np.uint8)
 
 

@@ -6,16 +6,10 @@ from typing import Any, NamedTuple
 from qiskit import circuit as qk  # type: ignore[import-untyped]
 from qiskit.circuit import library  # type: ignore[import-untyped]
 
-from gatemap.api.qiskit_bridge.standard_gates import (
-    OUR_NAMES,
-    QISKIT_NAMES,
-    QISKIT_OPERATIONS,
-    standard_gate,
-    with_qubits_reversed,
-)
+from gatemap.api.qiskit_bridge.standard_gates import OUR_NAMES, QISKIT_NAMES, QISKIT_OPERATIONS, standard_gate
 from gatemap.circuit import unused_name
 from gatemap.formats.native import SAME_GATE, platform_name
-from gatemap.gates.matrices import equal, equivalent, phase_between
+from gatemap.gates.matrices import equal, equivalent, phase_between, with_qubits_reversed
 from gatemap.gates.operator import Operator
 from gatemap.gates.recognition import fit, recognise
 from gatemap.gates.table import NAMES, TYPES

@@ -1,10 +1,9 @@
-"""Qiskit's standard gates, and its order of qubits, in terms of our table."""
+"""Qiskit's standard gates, in terms of our table."""
 
 from typing import Any
 
 from qiskit.circuit.library import get_standard_gate_name_mapping  # type: ignore[import-untyped]
 
-from gatemap.gates.matrices import Matrix, qubit_count
 from gatemap.gates.table import NAMES, GateType
 
 QISKIT_OPERATIONS: dict[str, Any] = get_standard_gate_name_mapping()
@@ -22,11 +21,3 @@ QISKIT_NAMES: dict[tuple[GateType | None, int], str] = {
 
 def standard_gate(name: str, parameters: tuple[float, ...] = ()) -> Any:
     return QISKIT_OPERATIONS[name].base_class(*parameters)
-
-
-def with_qubits_reversed(matrix: Matrix) -> Matrix:
-    """From our order to Qiskit's, in which the first operand is the least significant bit, or back."""
-    width = qubit_count(matrix)
-    rows = list(reversed(range(width)))
-    columns = [width + axis for axis in rows]
-    return matrix.reshape((2,) * 2 * width).transpose(rows + columns).reshape(matrix.shape)

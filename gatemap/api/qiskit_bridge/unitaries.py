@@ -14,7 +14,7 @@ from qiskit.quantum_info import Clifford, SparseObservable, SparsePauliOp  # typ
 from qiskit.synthesis import MatrixExponential, SuzukiTrotter, synth_permutation_basic  # type: ignore[import-untyped]
 
 from gatemap import limits
-from gatemap.api.qiskit_bridge.standard_gates import OUR_NAMES, with_qubits_reversed
+from gatemap.api.qiskit_bridge.standard_gates import OUR_NAMES
 from gatemap.circuit import pick
 from gatemap.diagnostics import GatemapError, error, quote, shorten
 from gatemap.formats.modifiers import Body, controlled, raised, single
@@ -170,7 +170,7 @@ def _own_matrix(operation: Any) -> Matrix | None:
     one = matrices.identity(operation.num_qubits)
     if matrix.shape != one.shape or not matrices.equal(matrix @ matrices.dagger(matrix), one):
         raise error("not-unitary", f"the matrix of {quote(operation.name)} is not unitary", "check its entries")
-    return matrices.nearest_unitary(with_qubits_reversed(matrix))
+    return matrices.nearest_unitary(matrices.with_qubits_reversed(matrix))
 
 
 def _by_matrix(operation: Any) -> Body:

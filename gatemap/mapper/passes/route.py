@@ -32,9 +32,11 @@ def route(draft: Draft, job: Job) -> None:
     if first_pair and not any(region.neighbours):
         raise Lacking(draft.instructions[first_pair.position])
     start = None if job.layout is None else [region.place_of[qubit] for qubit in job.layout]
-    workload = find_workload(draft.instructions, Nodes(nodes, deferred), target.platform.cycle_time)
+    workload = None
+    if target.noise:
+        workload = find_workload(draft.instructions, Nodes(nodes, deferred), target.platform.cycle_time)
     try:
-        nodes, found = job.router.find_route(nodes, workload, region, confinement.place_sets, start)
+        nodes, found = job.router.find_route(nodes, count, workload, region, confinement.place_sets, start)
     except Disconnected as problem:
         line = draft.instructions[problem.node.position].line
         raise job.source.error(line, "disconnected", problem.message, _remedy(job) or problem.hint) from None

@@ -44,14 +44,14 @@ class Router:
         self._engine = lru_cache(1)(_new_engine)
 
     def find_route(
-        self, nodes: list[Node], workload: Workload, region: Region, place_sets: PlaceSets, start: list[int] | None
-    ) -> tuple[list[Node], Route]:
-        """The nodes, in the order by which the route numbers them, and the route."""
-        qubit_count, effort = len(workload.readouts), EFFORTS[self.effort]
-        if self.expects_readouts:
-            workload = workload._replace(readouts=[max(count, 1) for count in workload.readouts])
-        relocator = None
-        if region.prices:
+        self, nodes: list[Node], qubit_count: int, workload: Workload | None, region: Region, place_sets: PlaceSets,
+        start: list[int] | None,
+    ) -> tuple[list[Node], Route]:  # fmt: skip
+        """The nodes, in the order by which the route numbers them, and the route. A calibration needs a `workload`."""
+        effort, relocator = EFFORTS[self.effort], None
+        if workload and region.prices:
+            if self.expects_readouts:
+                workload = workload._replace(readouts=[max(count, 1) for count in workload.readouts])
             relocator = Relocator(region.prices, region.tariff, workload, place_sets, effort.embedding_width)
         if start is not None:
             _require_paths(nodes, region, place_sets, start)
@@ -72,12 +72,12 @@ class Router:
         if shares is None:
             raise _misfit(nodes, qubit_count, region, place_sets)
         if self.foreign:
-            nodes, route = self.find_route(nodes, workload, region, place_sets, _in_order(shares))
+            nodes, route = self.find_route(nodes, qubit_count, workload, region, place_sets, _in_order(shares))
             return nodes, relocator.relocated(route, nodes) if relocator else route
         kinds = ("snake", "cluster") if place_sets else _STARTS
         search = self._search(nodes, qubit_count, region, place_sets, relocator)
         patches = None
-        if region.prices and len(shares) == 1 and not place_sets:
+        if workload and region.prices and len(shares) == 1 and not place_sets:
             patches = Patches(region.prices, region.hops, shares[0], nodes, workload.readouts)
 
         def make_start(number: int, rng: Random) -> list[int]:
